@@ -1,0 +1,193 @@
+//! How a running solve reports progress and learns that it must stop.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use serde::Serialize;
+
+use crate::model::{Solution, Status};
+
+/// A switch that ends a solve from another thread. Clones share the switch.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Asks the solve to return the best point and bound that it has.
+    pub fn trigger(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`trigger`](Self::trigger) was called.
+    pub fn is_triggered(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// A stage of a method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Phase {
+    /// The blocks alone, without the coupling rows.
+    Relaxed,
+    /// The shifted barrier, until the coupling rows hold.
+    Feasibility,
+    /// The barrier with a shrinking weight.
+    Final,
+    /// Multiplier sweeps.
+    Sweeps,
+    /// The small exact LP, priced by the blocks.
+    Finish,
+    /// The interior point method.
+    Interior,
+    /// HiGHS on the whole model.
+    Direct,
+}
+
+impl fmt::Display for Phase {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Relaxed => "relaxed",
+            Self::Feasibility => "feasibility",
+            Self::Final => "final",
+            Self::Sweeps => "sweeps",
+            Self::Finish => "finish",
+            Self::Interior => "interior",
+            Self::Direct => "direct",
+        })
+    }
+}
+
+/// The state after one iteration, in the user's sense and units.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// The running phase.
+    pub phase: Phase,
+    /// Iterations done in this phase.
+    pub iteration: u64,
+    /// Objective of the current point, which need not be feasible.
+    pub objective: Option<f64>,
+    /// Best proven bound so far.
+    pub bound: Option<f64>,
+    /// Largest relative violation of the current point.
+    pub violation: Option<f64>,
+    /// Time since reading began.
+    pub seconds: f64,
+}
+
+/// A phase as at its end.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PhaseReport {
+    /// Which phase.
+    pub name: Phase,
+    /// Iterations of this phase alone.
+    pub iterations: u64,
+    /// Objective of the phase's last point.
+    pub objective: Option<f64>,
+    /// Duration of this phase alone.
+    pub seconds: f64,
+}
+
+/// Something that happened during a solve.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// An iteration ended.
+    Iteration(Iteration),
+    /// A line for the user, such as why a method was chosen.
+    Note(String),
+    /// A line for the user about something that did not go as asked.
+    Warning(String),
+}
+
+/// The two outside reasons to stop: the clock and the user.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Alarm {
+    pub deadline: Option<Instant>,
+    pub interrupt: Interrupt,
+}
+
+impl Alarm {
+    /// The status to end with, once the solve must stop.
+    pub fn rung(&self) -> Option<Status> {
+        if self.interrupt.is_triggered() {
+            Some(Status::Interrupted)
+        } else {
+            self.deadline.filter(|&at| Instant::now() >= at).map(|_| Status::TimeLimit)
+        }
+    }
+}
+
+/// A method's line to the outside: the alarm, the clock and the progress listener.
+pub(crate) struct Monitor<'a> {
+    pub alarm: Alarm,
+    pub started: Instant,
+    pub listener: &'a (dyn Fn(&Event) + Sync),
+}
+
+impl Monitor<'_> {
+    /// A monitor that never rings and tells no one.
+    #[cfg(test)]
+    pub fn silent() -> Self {
+        Self { alarm: Alarm::default(), started: Instant::now(), listener: &|_| {} }
+    }
+
+    /// Reports an iteration. Values that are not finite count as unknown.
+    pub fn iteration(
+        &self,
+        phase: Phase,
+        iteration: u64,
+        objective: f64,
+        bound: f64,
+        violation: f64,
+    ) {
+        (self.listener)(&Event::Iteration(Iteration {
+            phase,
+            iteration,
+            objective: finite(objective),
+            bound: finite(bound),
+            violation: finite(violation),
+            seconds: self.started.elapsed().as_secs_f64(),
+        }));
+    }
+
+    pub fn note(&self, line: impl Into<String>) {
+        (self.listener)(&Event::Note(line.into()));
+    }
+
+    pub fn warn(&self, line: impl Into<String>) {
+        (self.listener)(&Event::Warning(line.into()));
+    }
+}
+
+impl PhaseReport {
+    /// The report of a phase that began at `began` and ends now.
+    pub(crate) fn new(name: Phase, iterations: u64, objective: f64, began: Instant) -> Self {
+        Self {
+            name,
+            iterations,
+            objective: finite(objective),
+            seconds: began.elapsed().as_secs_f64(),
+        }
+    }
+}
+
+/// What a method hands back. It claims no status: that is earned in `verify`.
+#[derive(Debug, Default)]
+pub(crate) struct Attempt<S = Solution> {
+    pub solution: S,
+    /// The limit that cut the method short, if one did.
+    pub stopped: Option<Status>,
+    pub phases: Vec<PhaseReport>,
+    /// Most columns in any LP that the finish gave to HiGHS.
+    pub finish_columns: usize,
+}
+
+/// `value`, unless it is infinite or NaN.
+pub(crate) fn finite(value: f64) -> Option<f64> {
+    value.is_finite().then_some(value)
+}

@@ -1,0 +1,323 @@
+//! The only code that calls HiGHS: a thin, safe wrapper over its C API.
+#![allow(unsafe_code)]
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr::{self, NonNull};
+use std::time::Instant;
+
+use highs_sys as sys;
+use highs_sys::HighsInt;
+
+use crate::control::Alarm;
+use crate::model::{Basis, BasisStatus, Lp, Sense, SparseMatrix};
+
+/// HiGHS's numbers for the callbacks that may interrupt the simplex and interior point methods.
+const INTERRUPT_CALLBACKS: [HighsInt; 2] = [1, 2];
+
+/// How a run ended, by HiGHS's own account.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Optimal,
+    Infeasible,
+    Unbounded,
+    UnboundedOrInfeasible,
+    IterationLimit,
+    /// The alarm rang.
+    Stopped,
+    Failed,
+}
+
+/// One HiGHS instance that holds one LP, and keeps its basis between runs.
+///
+/// Each `unsafe` call relies on `raw` being a live instance, and on arrays of the lengths that
+/// the instance or the call itself states.
+pub(crate) struct Highs {
+    raw: NonNull<c_void>,
+    /// Boxed, as the interrupt callback holds its address.
+    alarm: Box<Alarm>,
+    /// Whether HiGHS refused a change, so that it no longer holds the LP that the caller means.
+    broken: bool,
+}
+
+// SAFETY: an instance has no ties to the thread that made it, and `&mut self` guards each change.
+unsafe impl Send for Highs {}
+
+impl Highs {
+    /// A quiet, single-threaded instance that holds `lp` and stops when `alarm` rings.
+    pub fn new(lp: &Lp, alarm: &Alarm) -> Self {
+        // SAFETY: the call has no preconditions.
+        let raw = NonNull::new(unsafe { sys::Highs_create() }).expect("HiGHS returns an instance");
+        let mut highs = Self { raw, alarm: Box::new(alarm.clone()), broken: false };
+        highs.set_bool(c"output_flag", false);
+        highs.set_int(c"threads", 1);
+        let sense = match lp.sense {
+            Sense::Minimise => sys::OBJECTIVE_SENSE_MINIMIZE,
+            Sense::Maximise => sys::OBJECTIVE_SENSE_MAXIMIZE,
+        };
+        assert_eq!(lp.matrix.lanes(), lp.columns());
+        assert_eq!(
+            [lp.column_lower.len(), lp.column_upper.len(), lp.row_upper.len()],
+            [lp.columns(), lp.columns(), lp.rows()]
+        );
+        // SAFETY: the lengths were just checked, and the alarm's box outlives the instance.
+        let status = unsafe {
+            sys::Highs_setCallback(
+                raw.as_ptr(),
+                Some(poll_alarm),
+                ptr::from_ref(&*highs.alarm).cast_mut().cast(),
+            );
+            for callback in INTERRUPT_CALLBACKS {
+                sys::Highs_startCallback(raw.as_ptr(), callback);
+            }
+            sys::Highs_passLp(
+                raw.as_ptr(),
+                int(lp.columns()),
+                int(lp.rows()),
+                int(lp.matrix.entries()),
+                sys::MATRIX_FORMAT_COLUMN_WISE,
+                sense,
+                lp.offset,
+                lp.cost.as_ptr(),
+                lp.column_lower.as_ptr(),
+                lp.column_upper.as_ptr(),
+                lp.row_lower.as_ptr(),
+                lp.row_upper.as_ptr(),
+                lp.matrix.start.as_ptr().cast(),
+                lp.matrix.index.as_ptr().cast(),
+                lp.matrix.value.as_ptr(),
+            )
+        };
+        highs.record(status);
+        highs
+    }
+
+    pub fn set_bool(&mut self, option: &CStr, value: bool) {
+        // SAFETY: see the type.
+        accepted(option, unsafe {
+            sys::Highs_setBoolOptionValue(self.raw.as_ptr(), option.as_ptr(), value.into())
+        });
+    }
+
+    pub fn set_int(&mut self, option: &CStr, value: i32) {
+        // SAFETY: see the type.
+        accepted(option, unsafe {
+            sys::Highs_setIntOptionValue(self.raw.as_ptr(), option.as_ptr(), value)
+        });
+    }
+
+    pub fn set_real(&mut self, option: &CStr, value: f64) {
+        // SAFETY: see the type.
+        accepted(option, unsafe {
+            sys::Highs_setDoubleOptionValue(self.raw.as_ptr(), option.as_ptr(), value)
+        });
+    }
+
+    pub fn set_text(&mut self, option: &CStr, value: &CStr) {
+        // SAFETY: see the type.
+        accepted(option, unsafe {
+            sys::Highs_setStringOptionValue(self.raw.as_ptr(), option.as_ptr(), value.as_ptr())
+        });
+    }
+
+    pub fn columns(&self) -> usize {
+        // SAFETY: see the type.
+        unsafe { sys::Highs_getNumCol(self.raw.as_ptr()) as usize }
+    }
+
+    pub fn rows(&self) -> usize {
+        // SAFETY: see the type.
+        unsafe { sys::Highs_getNumRow(self.raw.as_ptr()) as usize }
+    }
+
+    /// Solves the LP, from the last basis if there is one.
+    pub fn run(&mut self) -> Ending {
+        if self.broken {
+            return Ending::Failed;
+        }
+        if let Some(deadline) = self.alarm.deadline {
+            // Presolve heeds the time limit but not the callbacks. HiGHS's clock adds up its runs.
+            let left = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+            // SAFETY: see the type.
+            let spent = unsafe { sys::Highs_getRunTime(self.raw.as_ptr()) };
+            self.set_real(c"time_limit", spent + left);
+        }
+        // SAFETY: see the type.
+        let status = unsafe {
+            sys::Highs_run(self.raw.as_ptr());
+            sys::Highs_getModelStatus(self.raw.as_ptr())
+        };
+        match status {
+            sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ending::Optimal,
+            sys::MODEL_STATUS_INFEASIBLE => Ending::Infeasible,
+            sys::MODEL_STATUS_UNBOUNDED => Ending::Unbounded,
+            sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::UnboundedOrInfeasible,
+            sys::MODEL_STATUS_REACHED_ITERATION_LIMIT => Ending::IterationLimit,
+            sys::MODEL_STATUS_REACHED_TIME_LIMIT | sys::MODEL_STATUS_REACHED_INTERRUPT => {
+                Ending::Stopped
+            }
+            _ => Ending::Failed,
+        }
+    }
+
+    /// Simplex iterations of the last run.
+    pub fn iterations(&self) -> u64 {
+        self.info(c"simplex_iteration_count").max(0) as u64
+    }
+
+    /// The columns' values and the rows' duals of the last run, zero where HiGHS has none.
+    pub fn solution(&self) -> (Vec<f64>, Vec<f64>) {
+        let (mut values, mut duals) = (vec![0.0; self.columns()], vec![0.0; self.rows()]);
+        // SAFETY: see the type. HiGHS skips null arrays.
+        unsafe {
+            sys::Highs_getSolution(
+                self.raw.as_ptr(),
+                values.as_mut_ptr(),
+                ptr::null_mut(),
+                ptr::null_mut(),
+                duals.as_mut_ptr(),
+            )
+        };
+        (values, duals)
+    }
+
+    pub fn basis(&self) -> Option<Basis> {
+        if self.info(c"basis_validity") != 1 {
+            return None;
+        }
+        let (mut columns, mut rows) = (vec![0; self.columns()], vec![0; self.rows()]);
+        // SAFETY: see the type.
+        unsafe { sys::Highs_getBasis(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        let decode = |codes: Vec<HighsInt>| {
+            codes.into_iter().map(BasisStatus::from_code).collect::<Option<_>>()
+        };
+        Some(Basis { columns: decode(columns)?, rows: decode(rows)? })
+    }
+
+    /// Starts the next run from `basis`, which HiGHS repairs if it is singular or miscounted.
+    pub fn set_basis(&mut self, basis: &Basis) {
+        assert_eq!((basis.columns.len(), basis.rows.len()), (self.columns(), self.rows()));
+        let encode = |statuses: &[BasisStatus]| {
+            statuses.iter().map(|&status| status as HighsInt).collect::<Vec<_>>()
+        };
+        // SAFETY: the lengths were just checked.
+        unsafe {
+            sys::Highs_setBasis(
+                self.raw.as_ptr(),
+                encode(&basis.columns).as_ptr(),
+                encode(&basis.rows).as_ptr(),
+            )
+        };
+    }
+
+    /// A dual ray of an LP that the last run found infeasible.
+    pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
+        let (mut found, mut ray) = (0, vec![0.0; self.rows()]);
+        // SAFETY: see the type.
+        unsafe { sys::Highs_getDualRay(self.raw.as_ptr(), &mut found, ray.as_mut_ptr()) };
+        (found != 0).then_some(ray)
+    }
+
+    /// A primal ray of an LP that the last run found unbounded.
+    pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
+        let (mut found, mut ray) = (0, vec![0.0; self.columns()]);
+        // SAFETY: see the type.
+        unsafe { sys::Highs_getPrimalRay(self.raw.as_ptr(), &mut found, ray.as_mut_ptr()) };
+        (found != 0).then_some(ray)
+    }
+
+    /// Replaces the cost of every column.
+    pub fn set_costs(&mut self, cost: &[f64]) {
+        assert_eq!(cost.len(), self.columns());
+        // SAFETY: the length was just checked.
+        let status = unsafe {
+            sys::Highs_changeColsCostByRange(
+                self.raw.as_ptr(),
+                0,
+                int(cost.len()) - 1,
+                cost.as_ptr(),
+            )
+        };
+        self.record(status);
+    }
+
+    /// Replaces the bounds of every column.
+    pub fn set_bounds(&mut self, lower: &[f64], upper: &[f64]) {
+        assert_eq!([lower.len(), upper.len()], [self.columns(); 2]);
+        // SAFETY: the lengths were just checked.
+        let status = unsafe {
+            sys::Highs_changeColsBoundsByRange(
+                self.raw.as_ptr(),
+                0,
+                int(lower.len()) - 1,
+                lower.as_ptr(),
+                upper.as_ptr(),
+            )
+        };
+        self.record(status);
+    }
+
+    /// Appends the columns of `more`, whose entries refer to this instance's rows.
+    pub fn add_columns(&mut self, more: &Lp) {
+        let SparseMatrix { start, index, value } = &more.matrix;
+        assert_eq!(
+            [more.matrix.lanes(), more.column_lower.len(), more.column_upper.len()],
+            [more.columns(); 3]
+        );
+        // SAFETY: the lengths were just checked.
+        let status = unsafe {
+            sys::Highs_addCols(
+                self.raw.as_ptr(),
+                int(more.columns()),
+                more.cost.as_ptr(),
+                more.column_lower.as_ptr(),
+                more.column_upper.as_ptr(),
+                int(index.len()),
+                start.as_ptr().cast(),
+                index.as_ptr().cast(),
+                value.as_ptr(),
+            )
+        };
+        self.record(status);
+    }
+
+    fn info(&self, name: &CStr) -> HighsInt {
+        let mut value = 0;
+        // SAFETY: see the type.
+        unsafe { sys::Highs_getIntInfoValue(self.raw.as_ptr(), name.as_ptr(), &mut value) };
+        value
+    }
+
+    fn record(&mut self, status: HighsInt) {
+        self.broken |= status == sys::STATUS_ERROR;
+    }
+}
+
+impl Drop for Highs {
+    fn drop(&mut self) {
+        // SAFETY: the instance is live, and is not used again.
+        unsafe { sys::Highs_destroy(self.raw.as_ptr()) }
+    }
+}
+
+unsafe extern "C" fn poll_alarm(
+    _: c_int,
+    _: *const c_char,
+    _: *const sys::HighsCallbackDataOut,
+    reply: *mut sys::HighsCallbackDataIn,
+    alarm: *mut c_void,
+) {
+    // SAFETY: `alarm` is the box registered in `Highs::new`, and `reply` is null or HiGHS's own.
+    unsafe {
+        if let Some(reply) = reply.as_mut() {
+            reply.user_interrupt = (*alarm.cast::<Alarm>()).interrupt.is_triggered().into();
+        }
+    }
+}
+
+fn accepted(option: &CStr, status: HighsInt) {
+    assert_ne!(status, sys::STATUS_ERROR, "HiGHS refused the option {option:?}");
+}
+
+fn int(count: usize) -> HighsInt {
+    HighsInt::try_from(count).expect("the readers keep models within HiGHS's 32-bit indices")
+}

@@ -1,0 +1,38 @@
+//! A solver for block-angular linear programs.
+//!
+//! The problem is
+//!
+//! ```text
+//! minimise    c'x
+//! subject to  A_k x_k within its row bounds, l_k <= x_k <= u_k    for each block k
+//!             D x     within its row bounds                       the coupling rows
+//! ```
+//!
+//! A maximisation is solved as the minimisation of `-c'x`, and reported in the user's sense.
+//!
+//! # Signs
+//!
+//! A row's *dual* `y` is the objective's change for each unit that the row's bound moves, so the
+//! reduced costs are `c - A'y` in either sense. Inside the decomposition methods a coupling row
+//! has a *price* `π = -y` of the minimisation: a full `<=` row charges its users `π >= 0`.
+//!
+//! | Symbol | Identifier | Meaning |
+//! |---|---|---|
+//! | `D x` | `load` | activity of the coupling rows |
+//! | `π` | `price` | multiplier of a coupling row |
+//! | `ρ` | `stiffness` | weight of a coupling row's quadratic penalty |
+//! | `h` | `step` | distance to the first breakpoint of a piecewise-linear cost |
+//! | `τ` | `weight` | weight of the barrier |
+//! | `θ` | `pole` | where the shifted barrier of a row is infinite |
+
+mod control;
+mod error;
+mod highs;
+mod model;
+mod settings;
+mod verify;
+
+pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};
+pub use error::Error;
+pub use model::Status;
+pub use settings::{Method, Settings};

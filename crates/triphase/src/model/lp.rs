@@ -1,0 +1,89 @@
+//! The linear program.
+
+use super::{Names, SparseMatrix};
+
+/// The direction of the objective.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Sense {
+    #[default]
+    Minimise,
+    Maximise,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise, and back.
+    pub fn sign(self) -> f64 {
+        match self {
+            Self::Minimise => 1.0,
+            Self::Maximise => -1.0,
+        }
+    }
+}
+
+/// Optimise `cost'x + offset` with `x` and `matrix x` within their bounds.
+///
+/// A missing bound is infinite, and no number is NaN. The matrix holds no zeros and no entry twice.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Lp {
+    pub sense: Sense,
+    pub offset: f64,
+    pub cost: Vec<f64>,
+    pub column_lower: Vec<f64>,
+    pub column_upper: Vec<f64>,
+    pub row_lower: Vec<f64>,
+    pub row_upper: Vec<f64>,
+    /// One lane for each column.
+    pub matrix: SparseMatrix,
+    /// Empty in the LPs that the methods build for themselves.
+    pub column_names: Names,
+    pub row_names: Names,
+}
+
+impl Lp {
+    pub fn rows(&self) -> usize {
+        self.row_lower.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.cost.len()
+    }
+
+    /// Appends a row with no entries yet, and returns its index.
+    pub fn add_row(&mut self, lower: f64, upper: f64) -> usize {
+        self.row_lower.push(lower);
+        self.row_upper.push(upper);
+        self.rows() - 1
+    }
+
+    /// Appends a column with the given `(row, coefficient)` entries, and returns its index.
+    pub fn add_column(
+        &mut self,
+        cost: f64,
+        lower: f64,
+        upper: f64,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
+        self.cost.push(cost);
+        self.column_lower.push(lower);
+        self.column_upper.push(upper);
+        self.matrix.push_lane(entries);
+        self.columns() - 1
+    }
+
+    /// The objective at `values`, constant included.
+    pub fn objective(&self, values: &[f64]) -> f64 {
+        self.offset + self.cost.iter().zip(values).map(|(c, x)| c * x).sum::<f64>()
+    }
+
+    /// The activity of each row at `values`.
+    pub fn activities(&self, values: &[f64]) -> Vec<f64> {
+        let mut activity = vec![0.0; self.rows()];
+        self.matrix.add_product(values, &mut activity);
+        activity
+    }
+
+    /// `cost - matrix' duals`.
+    pub fn reduced_costs(&self, duals: &[f64]) -> Vec<f64> {
+        (0..self.columns()).map(|j| self.cost[j] - self.matrix.dot(j, duals)).collect()
+    }
+}

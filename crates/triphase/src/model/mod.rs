@@ -1,0 +1,14 @@
+//! Models as the user gave them, and their solutions.
+
+mod lp;
+mod names;
+mod partition;
+mod solution;
+mod sparse;
+
+pub(crate) use lp::{Lp, Sense};
+pub(crate) use names::Names;
+pub(crate) use partition::{ColumnPlace, Members, Partition, RowPlace};
+pub use solution::Status;
+pub(crate) use solution::{Basis, BasisStatus, Solution};
+pub(crate) use sparse::SparseMatrix;

@@ -1,0 +1,29 @@
+//! Row and column names, packed in one allocation.
+
+/// A list of names.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Names {
+    text: String,
+    end: Vec<usize>,
+}
+
+impl Names {
+    pub fn len(&self) -> usize {
+        self.end.len()
+    }
+
+    pub fn push(&mut self, name: &str) {
+        self.text.push_str(name);
+        self.end.push(self.text.len());
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> &str {
+        let start = index.checked_sub(1).map_or(0, |before| self.end[before]);
+        &self.text[start..self.end[index]]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|index| self.get(index))
+    }
+}

@@ -1,0 +1,81 @@
+//! Points, duals, rays and bases, and the statuses that they can earn.
+
+use std::fmt;
+
+use serde::Serialize;
+
+/// Why a solve ended. The first three are verified on the user's model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// A feasible point, and duals whose bound meets its objective.
+    Optimal,
+    /// A dual ray, or a pair of crossed bounds, shows that no point exists.
+    Infeasible,
+    /// A feasible point, and a ray along which the objective improves without end.
+    Unbounded,
+    /// The time limit ran out.
+    TimeLimit,
+    /// The iteration limit ran out.
+    IterationLimit,
+    /// The solve was interrupted.
+    Interrupted,
+    /// No more progress, and no proof.
+    Stalled,
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Optimal => "optimal",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::TimeLimit => "time limit",
+            Self::IterationLimit => "iteration limit",
+            Self::Interrupted => "interrupted",
+            Self::Stalled => "stalled",
+        })
+    }
+}
+
+/// Whatever is known about an LP's answer, in the user's order, sense and units.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Solution {
+    /// One value for each column.
+    pub values: Option<Vec<f64>>,
+    /// One dual for each row.
+    pub duals: Option<Vec<f64>>,
+    /// One value for each row, signed as the duals of a minimisation.
+    pub dual_ray: Option<Vec<f64>>,
+    /// One value for each column.
+    pub primal_ray: Option<Vec<f64>>,
+    pub basis: Option<Basis>,
+}
+
+/// The simplex status of each column and row.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Basis {
+    pub columns: Vec<BasisStatus>,
+    pub rows: Vec<BasisStatus>,
+}
+
+/// Where a column or a row's activity rests. The numbers are HiGHS's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BasisStatus {
+    Lower = 0,
+    Basic = 1,
+    Upper = 2,
+    /// Free and not basic.
+    Zero = 3,
+    /// Not basic, at whichever bound suits.
+    Nonbasic = 4,
+}
+
+impl BasisStatus {
+    pub fn from_code(code: i32) -> Option<Self> {
+        [Self::Lower, Self::Basic, Self::Upper, Self::Zero, Self::Nonbasic]
+            .into_iter()
+            .find(|&status| status as i32 == code)
+    }
+}

@@ -1,0 +1,84 @@
+//! A compressed sparse matrix.
+
+/// A sparse matrix as a list of lanes, which are its columns or its rows as the owner says.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct SparseMatrix {
+    /// Lane `i` holds the entries `start[i]..start[i + 1]`, in no particular order.
+    pub start: Vec<u32>,
+    pub index: Vec<u32>,
+    pub value: Vec<f64>,
+}
+
+impl Default for SparseMatrix {
+    fn default() -> Self {
+        Self { start: vec![0], index: Vec::new(), value: Vec::new() }
+    }
+}
+
+impl SparseMatrix {
+    pub fn lanes(&self) -> usize {
+        self.start.len() - 1
+    }
+
+    pub fn entries(&self) -> usize {
+        self.index.len()
+    }
+
+    /// The positions of a lane's entries in `index` and `value`.
+    #[inline]
+    pub fn span(&self, lane: usize) -> std::ops::Range<usize> {
+        self.start[lane] as usize..self.start[lane + 1] as usize
+    }
+
+    /// A lane's `(index, value)` pairs.
+    #[inline]
+    pub fn lane(&self, lane: usize) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + '_ {
+        let span = self.span(lane);
+        self.index[span.clone()].iter().zip(&self.value[span]).map(|(&i, &v)| (i as usize, v))
+    }
+
+    pub fn push_lane(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
+        for (index, value) in entries {
+            self.index.push(index as u32);
+            self.value.push(value);
+        }
+        self.start.push(self.index.len() as u32);
+    }
+
+    /// The inner product of a lane with a dense vector.
+    #[inline]
+    pub fn dot(&self, lane: usize, dense: &[f64]) -> f64 {
+        self.lane(lane).fold(0.0, |sum, (i, value)| sum + value * dense[i])
+    }
+
+    /// Adds each lane, times its weight, to `sum`.
+    pub fn add_product(&self, weights: &[f64], sum: &mut [f64]) {
+        for (lane, &weight) in weights.iter().enumerate() {
+            if weight != 0.0 {
+                self.lane(lane).for_each(|(i, value)| sum[i] += weight * value);
+            }
+        }
+    }
+
+    /// The same matrix stored the other way, in `lanes` lanes whose indices ascend.
+    pub fn transposed(&self, lanes: usize) -> Self {
+        let mut start = vec![0u32; lanes + 1];
+        for &i in &self.index {
+            start[i as usize + 1] += 1;
+        }
+        for i in 0..lanes {
+            start[i + 1] += start[i];
+        }
+        let mut next = start.clone();
+        let mut index = vec![0; self.entries()];
+        let mut value = vec![0.0; self.entries()];
+        for lane in 0..self.lanes() {
+            for (i, entry) in self.lane(lane) {
+                let at = next[i] as usize;
+                (index[at], value[at]) = (lane as u32, entry);
+                next[i] += 1;
+            }
+        }
+        Self { start, index, value }
+    }
+}

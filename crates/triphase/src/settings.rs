@@ -1,0 +1,93 @@
+//! What the user may choose about a solve.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use crate::{Error, Interrupt};
+
+/// A way to solve a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Multiplier sweeps over the blocks, then the exact finish.
+    Multiplier,
+    /// Schultz and Meyer's three phases, then the exact finish.
+    Barrier,
+    /// The structured interior point method.
+    Interior,
+    /// HiGHS on the whole model.
+    Direct,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Multiplier => "multiplier",
+            Self::Barrier => "barrier",
+            Self::Interior => "interior",
+            Self::Direct => "direct",
+        })
+    }
+}
+
+/// The options of a solve. Start from `Settings::default()` and change the fields you need.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The method to use, or `None` to choose from the model's structure.
+    pub method: Option<Method>,
+    /// Whether `multiplier` and `barrier` end with the exact finish.
+    pub finish: bool,
+    /// Relative gap at which a feasible point counts as optimal.
+    pub gap: f64,
+    /// Largest relative violation of a feasible point.
+    pub feasibility_tolerance: f64,
+    /// Whether to return a basic solution and its basis.
+    pub vertex: bool,
+    /// Number of threads, or `None` for all cores.
+    pub threads: Option<NonZeroUsize>,
+    /// Time allowed, the time that reading the model took included.
+    pub time_limit: Option<Duration>,
+    /// Iterations allowed to the method. Both barrier phases count together.
+    pub iteration_limit: Option<u64>,
+    /// Ends the solve early when another thread triggers it.
+    pub interrupt: Interrupt,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: None,
+            finish: true,
+            gap: 1e-8,
+            feasibility_tolerance: 1e-6,
+            vertex: false,
+            threads: None,
+            time_limit: None,
+            iteration_limit: None,
+            interrupt: Interrupt::default(),
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn validate(&self) -> Result<(), Error> {
+        for (name, value) in
+            [("gap", self.gap), ("feasibility tolerance", self.feasibility_tolerance)]
+        {
+            if !(value.is_finite() && value >= 0.0) {
+                return Err(Error::Usage(format!("the {name} must be zero or more, not {value}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether `done` iterations use up the limit.
+    pub(crate) fn out_of_iterations(&self, done: u64) -> bool {
+        self.iteration_limit.is_some_and(|limit| done >= limit)
+    }
+}
