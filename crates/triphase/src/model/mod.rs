@@ -2,13 +2,17 @@
 
 mod lp;
 mod names;
+mod network;
 mod partition;
+mod routing;
 mod solution;
 mod sparse;
 
 pub(crate) use lp::{Lp, Sense};
 pub(crate) use names::Names;
+pub(crate) use network::{Demand, Network, Origin};
 pub(crate) use partition::{ColumnPlace, Members, Partition, RowPlace};
+pub(crate) use routing::{Route, Routes, Routing};
 pub use solution::Status;
 pub(crate) use solution::{Basis, BasisStatus, Solution};
 pub(crate) use sparse::SparseMatrix;

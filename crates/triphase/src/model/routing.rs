@@ -1,0 +1,93 @@
+//! Routes, prices and proofs for a [`Network`].
+
+use super::Network;
+
+/// Whatever is known about a network's answer.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Routing {
+    pub routes: Option<Routes>,
+    /// For each arc, the saving from one more unit of capacity: zero or more, and zero on an
+    /// unlimited arc.
+    ///
+    /// They prove the bound `Σ amount · min(distance, unmet cost) - Σ price · capacity`, where
+    /// distances are measured in `cost + price`. Arcs of zero capacity are no exception: their
+    /// price must be high enough to keep shorter paths off them.
+    pub prices: Option<Vec<f64>>,
+    /// A length for each arc: zero or more, and zero on an unlimited arc.
+    ///
+    /// It proves that the demand does not fit if `Σ amount · distance > Σ length · capacity`.
+    /// Where a destination cannot be reached its distance is infinite, and all zeros will do.
+    pub ray: Option<Vec<f64>>,
+}
+
+/// A point: the paths that carry flow, in any order, and what they leave unmet.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Routes {
+    /// For each route, its index into [`Network::demands`].
+    pub demand: Vec<u32>,
+    pub amount: Vec<f64>,
+    /// Route `i` takes `arcs[start[i]..start[i + 1]]`, from its origin to its destination.
+    pub start: Vec<usize>,
+    pub arcs: Vec<u32>,
+    /// For each demand, the amount not carried. All zero without an unmet cost.
+    pub unmet: Vec<f64>,
+}
+
+/// One path and the flow on it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Route<'a> {
+    pub demand: usize,
+    pub amount: f64,
+    pub arcs: &'a [u32],
+}
+
+impl Routes {
+    /// No routes yet, and nothing unmet.
+    pub fn new(demands: usize) -> Self {
+        Self {
+            demand: Vec::new(),
+            amount: Vec::new(),
+            start: vec![0],
+            arcs: Vec::new(),
+            unmet: vec![0.0; demands],
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.demand.len()
+    }
+
+    pub fn push(&mut self, demand: usize, amount: f64, arcs: impl IntoIterator<Item = u32>) {
+        self.demand.push(demand as u32);
+        self.amount.push(amount);
+        self.arcs.extend(arcs);
+        self.start.push(self.arcs.len());
+    }
+
+    pub fn get(&self, route: usize) -> Route<'_> {
+        Route {
+            demand: self.demand[route] as usize,
+            amount: self.amount[route],
+            arcs: &self.arcs[self.start[route]..self.start[route + 1]],
+        }
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Route<'_>> {
+        (0..self.len()).map(|route| self.get(route))
+    }
+
+    /// The total flow on each arc of `network`.
+    pub fn flows(&self, network: &Network) -> Vec<f64> {
+        let mut flows = vec![0.0; network.arcs()];
+        for route in self.iter() {
+            route.arcs.iter().for_each(|&arc| flows[arc as usize] += route.amount);
+        }
+        flows
+    }
+
+    /// The cost of the flows and of what is unmet.
+    pub fn objective(&self, network: &Network) -> f64 {
+        let carried: f64 = self.flows(network).iter().zip(&network.cost).map(|(x, c)| x * c).sum();
+        carried + network.unmet_cost.unwrap_or(0.0) * self.unmet.iter().sum::<f64>()
+    }
+}
