@@ -29,6 +29,7 @@ mod control;
 mod error;
 mod highs;
 mod model;
+mod network;
 mod settings;
 mod verify;
 

@@ -1,0 +1,204 @@
+//! Shortest paths from one node to all others, for lengths that are zero or more.
+//!
+//! A search is Dijkstra's method. A repeated search from the same origin can instead visit the
+//! nodes in the order of the last one, and use the heap only for those that it reached too early.
+//! Both give exact distances.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
+
+/// A repeated search gives up its order after this many scans for each node, since a scan from
+/// the heap then costs more than the order can still save.
+const SCANS_BEFORE_GIVING_UP: usize = 2;
+
+const NO_ARC: u32 = u32::MAX;
+
+/// A directed graph, laid out for searches. Any number of threads can search it at once.
+#[derive(Clone, Debug)]
+pub(crate) struct Digraph {
+    /// Node `v` is left by `exits[first[v]..first[v + 1]]`.
+    first: Vec<u32>,
+    exits: Vec<Exit>,
+    through: Vec<bool>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Exit {
+    head: u32,
+    arc: u32,
+}
+
+impl Digraph {
+    /// A path may start or end at a node that is not `through`, but never passes it.
+    pub fn new(
+        nodes: usize,
+        tails: &[u32],
+        heads: &[u32],
+        through: impl Fn(usize) -> bool,
+    ) -> Self {
+        let mut first = vec![0; nodes + 1];
+        for &tail in tails {
+            first[tail as usize + 1] += 1;
+        }
+        for node in 0..nodes {
+            first[node + 1] += first[node];
+        }
+        let mut next = first.clone();
+        let mut exits = vec![Exit::default(); tails.len()];
+        for (arc, (&tail, &head)) in tails.iter().zip(heads).enumerate() {
+            exits[next[tail as usize] as usize] = Exit { head, arc: arc as u32 };
+            next[tail as usize] += 1;
+        }
+        Self { first, exits, through: (0..nodes).map(through).collect() }
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.through.len()
+    }
+
+    fn exits(&self, node: usize) -> &[Exit] {
+        &self.exits[self.first[node] as usize..self.first[node + 1] as usize]
+    }
+}
+
+/// What a search knows about a node.
+#[derive(Clone, Copy)]
+struct Label {
+    distance: f64,
+    last_arc: u32,
+    /// The node's turn in the given order is still to come, so it needs no place in the heap.
+    waiting: bool,
+}
+
+const UNREACHED: Label = Label { distance: f64::INFINITY, last_arc: NO_ARC, waiting: false };
+
+/// One thread's workspace for searches, and the tree of its last search.
+///
+/// Lengths are given for each arc. An infinite length closes the arc.
+pub(crate) struct ShortestPaths<'a> {
+    graph: &'a Digraph,
+    labels: Vec<Label>,
+    /// The leading bits of a distance, then the node. One word compares faster than two, and a
+    /// node that the lost bits let out too early is simply scanned again.
+    heap: BinaryHeap<Reverse<u64>>,
+    node_mask: u64,
+    /// The nodes as they were scanned, repeats included.
+    scans: Vec<u32>,
+}
+
+impl<'a> ShortestPaths<'a> {
+    pub fn new(graph: &'a Digraph) -> Self {
+        Self {
+            graph,
+            labels: vec![UNREACHED; graph.nodes()],
+            heap: BinaryHeap::new(),
+            node_mask: graph.nodes().next_power_of_two() as u64 - 1,
+            scans: Vec::new(),
+        }
+    }
+
+    /// Finds the shortest paths from `origin`.
+    pub fn search(&mut self, origin: usize, lengths: &[f64]) {
+        self.start(origin, lengths, &[]);
+        self.drain(lengths);
+    }
+
+    /// The same, but faster when `order` is left from a search at similar lengths. It may be empty,
+    /// and is replaced by this search's order.
+    pub fn search_again(&mut self, origin: usize, lengths: &[f64], order: &mut Vec<u32>) {
+        self.start(origin, lengths, order);
+        let mut turns = order.iter().map(|&node| node as usize);
+        while self.scans.len() < SCANS_BEFORE_GIVING_UP * order.len() {
+            let Some(node) = turns.next() else { break };
+            self.labels[node].waiting = false;
+            self.scan(node, lengths);
+            self.drain(lengths);
+        }
+        for node in turns {
+            self.labels[node].waiting = false;
+            self.enqueue(node);
+        }
+        self.drain(lengths);
+        self.record_order(order);
+    }
+
+    /// The length of the shortest path to `node`: infinite if there is none.
+    pub fn distance(&self, node: usize) -> f64 {
+        self.labels[node].distance
+    }
+
+    /// The arc by which the shortest path enters `node`: none at the origin, or without a path.
+    pub fn last_arc(&self, node: usize) -> Option<usize> {
+        let arc = self.labels[node].last_arc;
+        (arc != NO_ARC).then_some(arc as usize)
+    }
+
+    fn start(&mut self, origin: usize, lengths: &[f64], order: &[u32]) {
+        self.labels.fill(UNREACHED);
+        self.scans.clear();
+        for &node in order {
+            self.labels[node as usize].waiting = true;
+        }
+        self.labels[origin].distance = 0.0;
+        self.relax_exits(origin, lengths);
+    }
+
+    #[inline(always)]
+    fn drain(&mut self, lengths: &[f64]) {
+        while let Some(Reverse(key)) = self.heap.pop() {
+            let node = (key & self.node_mask) as usize;
+            if key == self.key(node) {
+                self.scan(node, lengths);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, node: usize, lengths: &[f64]) {
+        if self.graph.through[node] {
+            self.scans.push(node as u32);
+            self.relax_exits(node, lengths);
+        }
+    }
+
+    #[inline(always)]
+    fn relax_exits(&mut self, node: usize, lengths: &[f64]) {
+        let here = self.labels[node].distance;
+        for exit in self.graph.exits(node) {
+            let distance = here + lengths[exit.arc as usize];
+            let label = &mut self.labels[exit.head as usize];
+            let shorter = distance < label.distance;
+            label.distance = if shorter { distance } else { label.distance };
+            label.last_arc = select_unpredictable(shorter, exit.arc, label.last_arc);
+            if u8::from(shorter) > u8::from(label.waiting) {
+                self.enqueue(exit.head as usize);
+            }
+        }
+    }
+
+    fn enqueue(&mut self, node: usize) {
+        if self.graph.through[node] {
+            self.heap.push(Reverse(self.key(node)));
+        }
+    }
+
+    fn key(&self, node: usize) -> u64 {
+        self.labels[node].distance.to_bits() & !self.node_mask | node as u64
+    }
+
+    /// Lists the nodes by their last scans. At the same lengths, that order needs no heap.
+    fn record_order(&mut self, order: &mut Vec<u32>) {
+        order.clear();
+        order.reserve_exact(self.scans.len().min(self.labels.len()));
+        for &node in self.scans.iter().rev() {
+            if !std::mem::replace(&mut self.labels[node as usize].waiting, true) {
+                order.push(node);
+            }
+        }
+        order.reverse();
+    }
+}
+
+#[cfg(test)]
+mod tests;
