@@ -28,6 +28,7 @@
 mod control;
 mod error;
 mod highs;
+mod interior;
 mod model;
 mod network;
 mod settings;

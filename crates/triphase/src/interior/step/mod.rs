@@ -1,0 +1,213 @@
+//! Mehrotra's predictor-corrector steps with Gondzio's centrality correctors.
+//!
+//! The problem is `minimise c'x subject to A x = b, l <= x <= u`. Each finite bound has a slack
+//! `s` and a dual `z`, both positive, and the steps drive the products `s z` to zero together with
+//! the residuals of
+//!
+//! ```text
+//! A x = b,    s = sign (x - bound),    A'y + sum of sign z = c,
+//! ```
+//!
+//! where `sign` is 1 at a lower bound and -1 at an upper one. This module never sees `A`: a
+//! [`System`] does the linear algebra. The caller takes one step at a time and decides when to stop.
+
+mod newton;
+mod pairs;
+mod start;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+use newton::{Direction, Newton};
+use pairs::{Aim, CHUNK, Lengths, Pairs};
+
+/// Centrality correctors tried in one step. Each costs a solve, and later ones seldom pay.
+const CORRECTORS: usize = 3;
+/// A corrector aims at steps this much longer than the ones that it has.
+const CORRECTOR_REACH: f64 = 0.2;
+/// A corrector must win this share of its aim to earn the next one.
+const CORRECTOR_GAIN: f64 = 0.1;
+/// Steps this long leave a corrector too little to win.
+const LONG_STEP: f64 = 0.9;
+
+/// The linear algebra of a constraint matrix `A`.
+pub(crate) trait System {
+    /// Sets `product` to `A x`.
+    fn multiply(&mut self, x: &[f64], product: &mut [f64]);
+
+    /// Sets `product` to `A'y`.
+    fn multiply_transposed(&mut self, y: &[f64], product: &mut [f64]);
+
+    /// Prepares `solve` for the diagonal `W` of `weights`, one for each column, all positive.
+    ///
+    /// Late in a solve they span thirty orders of magnitude. Regularise the factor as needed:
+    /// the steps refine what `solve` returns.
+    fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown>;
+
+    /// Replaces `f` (one for each column) by `dx`, and `g` (one for each row) by `dy`, where
+    ///
+    /// ```text
+    /// A'dy - dx / W = f                        (A W A') dy = g + A W f
+    /// A dx          = g        that is,                 dx = W (A'dy - f)
+    /// ```
+    fn solve(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]);
+}
+
+/// No step could be taken: the numbers failed, or the system was told to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Breakdown;
+
+/// The vectors of the problem. Scale them so that typical values and costs are near 1.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Problem {
+    pub cost: Vec<f64>,
+    /// Each below its upper bound. Either may be infinite.
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub rhs: Vec<f64>,
+}
+
+/// How far a point is from optimal.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Progress {
+    /// `c'x`.
+    pub objective: f64,
+    /// Largest residual of a row or a bound.
+    pub primal_residual: f64,
+    /// Largest residual of a column's dual equation.
+    pub dual_residual: f64,
+    /// Sum of the products `s z`: the duality gap, once the residuals are zero.
+    pub complementarity: f64,
+    /// The complementarity plus the worth of the residuals: an estimate of the objective's error.
+    pub error: f64,
+}
+
+/// A primal-dual point and the means to improve it.
+pub(crate) struct Stepper {
+    problem: Problem,
+    x: Vec<f64>,
+    y: Vec<f64>,
+    pairs: Pairs,
+    /// `b - A x`.
+    row_residual: Vec<f64>,
+    /// `c - A'y - sum of sign z`.
+    column_residual: Vec<f64>,
+    progress: Progress,
+    newton: Newton,
+    /// The best direction of this step, and the one on trial.
+    kept: Direction,
+    trial: Direction,
+}
+
+impl Stepper {
+    /// Finds a starting point, at the price of one factorisation.
+    pub fn start(problem: Problem, system: &mut dyn System) -> Result<Self, Breakdown> {
+        let (rows, columns) = (problem.rhs.len(), problem.cost.len());
+        let (x, y, pairs) = start::point(&problem, system)?;
+        let mut stepper = Self {
+            problem,
+            x,
+            y,
+            pairs,
+            row_residual: vec![0.0; rows],
+            column_residual: vec![0.0; columns],
+            progress: Progress::default(),
+            newton: Newton::new(rows, columns),
+            kept: Direction::new(rows, columns),
+            trial: Direction::new(rows, columns),
+        };
+        stepper.measure(system)?;
+        Ok(stepper)
+    }
+
+    /// The columns' values. They may break a bound by as much as the primal residual.
+    pub fn values(&self) -> &[f64] {
+        &self.x
+    }
+
+    /// The rows' duals, so that the reduced costs are `c - A'y`.
+    pub fn duals(&self) -> &[f64] {
+        &self.y
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// Takes one step. After a breakdown the point may be worthless, so keep the best one seen.
+    pub fn step(&mut self, system: &mut dyn System) -> Result<Progress, Breakdown> {
+        let mean = self.pairs.mean(self.progress.complementarity);
+        self.pairs.weigh(&self.x, mean, &mut self.newton.weights);
+        self.newton.factor(system, &self.progress)?;
+
+        let affine = self.try_direction(system, Aim::Optimum);
+        self.keep_direction();
+        let shrink = if mean > 0.0 { self.pairs.mean_after(affine) / mean } else { 0.0 };
+        let centre = mean * shrink.powi(3).min(1.0);
+        let mut lengths = self.try_direction(system, Aim::Centre { centre });
+        self.keep_direction();
+
+        for _ in 0..CORRECTORS {
+            if lengths.primal.min(lengths.dual) >= LONG_STEP {
+                break;
+            }
+            let hoped = lengths.extended(CORRECTOR_REACH);
+            let corrected = self.try_direction(system, Aim::Outliers { centre, hoped });
+            let gain = corrected.sum() - lengths.sum();
+            if gain > 0.0 {
+                self.keep_direction();
+                lengths = corrected;
+            }
+            if gain < CORRECTOR_GAIN * (hoped.sum() - lengths.sum()).max(CORRECTOR_REACH) {
+                break;
+            }
+        }
+
+        self.advance(self.pairs.safe_lengths());
+        self.measure(system)?;
+        Ok(self.progress)
+    }
+
+    /// Solves for the direction that `aim` asks for, and returns how far it can be followed.
+    fn try_direction(&mut self, system: &mut dyn System, aim: Aim) -> Lengths {
+        self.pairs.aim(aim, &self.column_residual, &mut self.trial.x);
+        self.trial.y.copy_from_slice(&self.row_residual);
+        self.newton.solve(system, &mut self.trial);
+        self.pairs.follow(&self.trial.x)
+    }
+
+    fn keep_direction(&mut self) {
+        std::mem::swap(&mut self.kept, &mut self.trial);
+        self.pairs.keep_direction();
+    }
+
+    fn advance(&mut self, lengths: Lengths) {
+        add_multiple(&mut self.x, lengths.primal, &self.kept.x);
+        add_multiple(&mut self.y, lengths.dual, &self.kept.y);
+        self.pairs.advance(lengths);
+    }
+
+    /// Recomputes the residuals and the progress.
+    fn measure(&mut self, system: &mut dyn System) -> Result<(), Breakdown> {
+        system.multiply(&self.x, &mut self.row_residual);
+        system.multiply_transposed(&self.y, &mut self.column_residual);
+        let mut progress =
+            self.pairs.measure(&self.problem.cost, &self.x, &mut self.column_residual);
+        for ((residual, rhs), y) in self.row_residual.iter_mut().zip(&self.problem.rhs).zip(&self.y)
+        {
+            *residual = rhs - *residual;
+            progress.primal_residual = progress.primal_residual.max(residual.abs());
+            progress.error += (*residual * y).abs();
+        }
+        self.progress = progress;
+        if progress.error.is_finite() { Ok(()) } else { Err(Breakdown) }
+    }
+}
+
+/// Adds `factor` times `step` to `vector`.
+fn add_multiple(vector: &mut [f64], factor: f64, step: &[f64]) {
+    vector.par_chunks_mut(CHUNK).zip(step.par_chunks(CHUNK)).for_each(|(vector, step)| {
+        vector.iter_mut().zip(step).for_each(|(value, step)| *value += factor * step);
+    });
+}
