@@ -1,7 +1,9 @@
-//! Bad input and failed I/O. Why a solve ended is a [`Status`](crate::Status), never an error.
+//! Bad input and failed I/O. Why a solve ended is a [`Status`], never an error.
 
 use std::io;
 use std::path::PathBuf;
+
+use crate::Status;
 
 /// Why a file, a model or a setting could not be used. It displays as one line.
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +32,9 @@ pub enum Error {
     /// A setting is out of range, or does not suit the model.
     #[error("{0}")]
     Usage(String),
+    /// The time limit or an interrupt ended the reading, so that there is no model.
+    #[error("stopped while reading: {0}")]
+    Stopped(Status),
 }
 
 impl Error {

@@ -27,6 +27,7 @@
 
 mod control;
 mod error;
+mod formats;
 mod highs;
 mod interior;
 mod model;

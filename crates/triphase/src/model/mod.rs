@@ -9,7 +9,7 @@ mod solution;
 mod sparse;
 
 pub(crate) use lp::{Lp, Sense};
-pub(crate) use names::Names;
+pub(crate) use names::{NameTable, Names};
 pub(crate) use network::{Demand, Network, Origin};
 pub(crate) use partition::{ColumnPlace, Members, Partition, RowPlace};
 pub(crate) use routing::{Route, Routes, Routing};

@@ -1,0 +1,19 @@
+//! Readers and writers of files. All input passes through `input`, and all output through `output`.
+
+mod compression;
+mod cplex_lp;
+mod dec;
+pub(crate) mod input;
+pub(crate) mod limits;
+mod model_file;
+mod mps;
+mod naming;
+pub(crate) mod output;
+mod reading;
+mod solution;
+pub(crate) mod text;
+
+pub(crate) use dec::{read_dec, write_dec};
+pub(crate) use model_file::{read_lp, write_lp};
+pub(crate) use output::check_writable;
+pub(crate) use solution::{SolutionFile, read_solution, write_solution};

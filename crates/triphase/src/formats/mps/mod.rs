@@ -1,0 +1,17 @@
+//! The MPS format, in its fixed and free layouts.
+//!
+//! Each section has a pure function that parses one line, which runs on all threads, and a method
+//! that adds the result to the model, which runs in file order.
+
+mod bounds;
+mod columns;
+mod fields;
+mod read;
+mod rows;
+mod section;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub(super) use read::{can_start, read};
+pub(super) use write::write;

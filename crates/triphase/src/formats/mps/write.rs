@@ -1,0 +1,169 @@
+//! Writes free MPS, aligned so that short names and numbers also fit the fixed layout.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::rows::Kind;
+use crate::Error;
+use crate::formats::naming::{FreshNames, WORDS};
+use crate::formats::output::{Output, write_file};
+use crate::formats::text::{Exact, quote};
+use crate::model::{Lp, Names, Sense};
+
+/// What stands for infinity: every reader takes it as a number, and most as infinite.
+const HUGE: f64 = 1e30;
+
+/// A row as MPS states it.
+#[derive(Clone, Copy)]
+struct Row {
+    kind: Kind,
+    side: f64,
+    range: Option<f64>,
+}
+
+impl Row {
+    /// The row with these bounds. A range is exact if any range can be.
+    fn new(lower: f64, upper: f64) -> Self {
+        let plain = |kind, side| Self { kind, side, range: None };
+        if lower == upper {
+            return plain(Kind::Equal, lower);
+        } else if lower == f64::NEG_INFINITY {
+            // Readers drop N rows, so a free row is an L row without a limit.
+            return plain(Kind::AtMost, upper);
+        } else if upper == f64::INFINITY {
+            return plain(Kind::AtLeast, lower);
+        }
+        // The bound nearer to zero is stated, so that rounding falls on the coarser one.
+        let stated = match lower.abs() <= upper.abs() {
+            true => plain(Kind::AtLeast, lower),
+            false => plain(Kind::AtMost, upper),
+        };
+        let width = upper - lower;
+        let rows = [width, width.next_up(), width.next_down()]
+            .map(|range| Self { range: Some(range), ..stated });
+        rows.into_iter().find(|row| row.bounds() == (lower, upper)).unwrap_or(rows[0])
+    }
+
+    fn bounds(self) -> (f64, f64) {
+        self.kind.bounds(self.side, self.range)
+    }
+}
+
+pub(in crate::formats) fn write(
+    lp: &Lp,
+    path: &Path,
+    warn: &mut dyn FnMut(String),
+) -> Result<(), Error> {
+    let bounds = |row: usize| (lp.row_lower[row], lp.row_upper[row]);
+    if let Some(row) = (0..lp.rows()).find(|&row| lp.row_lower[row] > lp.row_upper[row]) {
+        let name = quote(lp.row_names.get(row));
+        let cause = format!("MPS cannot state row {name}, whose lower bound is above its upper");
+        return Err(Error::in_file(path, cause));
+    }
+    let rows: Vec<Row> = (0..lp.rows()).map(bounds).map(|(l, u)| Row::new(l, u)).collect();
+    let mut inexact = (0..lp.rows()).filter(|&row| rows[row].bounds() != bounds(row));
+    if let Some(row) = inexact.next() {
+        let (name, count) = (quote(lp.row_names.get(row)), inexact.count() + 1);
+        warn(format!(
+            "no range gives both bounds of row {name} exactly, so one is rounded \
+             (rows affected: {count}); the LP format keeps both"
+        ));
+    }
+    let row_names = &*WORDS.apply(&lp.row_names, "row", warn);
+    let column_names = &*WORDS.apply(&lp.column_names, "column", warn);
+    let objective = &FreshNames::beside(row_names).like("OBJ");
+    let writer = Writer { lp, rows, row_names, column_names, objective };
+    write_file(path, |out| {
+        writer.head_and_rows(out)?;
+        writer.columns(out)?;
+        writer.sides_and_ranges(out)?;
+        writer.bounds(out)?;
+        writeln!(out, "ENDATA")
+    })
+}
+
+struct Writer<'a> {
+    lp: &'a Lp,
+    rows: Vec<Row>,
+    row_names: &'a Names,
+    column_names: &'a Names,
+    objective: &'a str,
+}
+
+impl Writer<'_> {
+    fn head_and_rows(&self, out: &mut Output<'_>) -> io::Result<()> {
+        writeln!(out, "NAME          MODEL")?;
+        if self.lp.sense == Sense::Maximise {
+            writeln!(out, "OBJSENSE\n    MAX")?;
+        }
+        writeln!(out, "ROWS\n N  {}", self.objective)?;
+        for (row, name) in self.rows.iter().zip(self.row_names.iter()) {
+            let letter = match row.kind {
+                Kind::Free => 'N',
+                Kind::AtMost => 'L',
+                Kind::AtLeast => 'G',
+                Kind::Equal => 'E',
+            };
+            writeln!(out, " {letter}  {name}")?;
+        }
+        Ok(())
+    }
+
+    fn columns(&self, out: &mut Output<'_>) -> io::Result<()> {
+        writeln!(out, "COLUMNS")?;
+        for (column, name) in self.column_names.iter().enumerate() {
+            let (cost, entries) = (self.lp.cost[column], self.lp.matrix.lane(column));
+            if cost != 0.0 || entries.len() == 0 {
+                line(out, "", name, self.objective, cost)?;
+            }
+            for (row, value) in entries {
+                line(out, "", name, self.row_names.get(row), value)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn sides_and_ranges(&self, out: &mut Output<'_>) -> io::Result<()> {
+        let rows = || self.row_names.iter().zip(&self.rows);
+        // Some readers take a set that is named like a row for that row.
+        let set = &FreshNames::beside(self.row_names).like("RHS");
+        writeln!(out, "RHS")?;
+        let sides = rows().map(|(name, row)| (name, row.side));
+        for (name, side) in [(self.objective, -self.lp.offset)].into_iter().chain(sides) {
+            if side != 0.0 {
+                line(out, "", set, name, side)?;
+            }
+        }
+        let mut ranges = rows().filter_map(|(name, row)| Some((name, row.range?))).peekable();
+        if ranges.peek().is_some() {
+            writeln!(out, "RANGES")?;
+        }
+        ranges.try_for_each(|(name, range)| line(out, "", set, name, range))
+    }
+
+    fn bounds(&self, out: &mut Output<'_>) -> io::Result<()> {
+        let set = &FreshNames::beside(self.column_names).like("BND");
+        writeln!(out, "BOUNDS")?;
+        for (column, name) in self.column_names.iter().enumerate() {
+            let (lower, upper) = (self.lp.column_lower[column], self.lp.column_upper[column]);
+            if lower == upper {
+                line(out, "FX", set, name, lower)?;
+                continue;
+            }
+            if lower == f64::NEG_INFINITY {
+                let kind = if upper == f64::INFINITY { "FR" } else { "MI" };
+                writeln!(out, " {kind} {set:<8}  {name}")?;
+            } else if lower != 0.0 || upper < 0.0 {
+                line(out, "LO", set, name, lower)?;
+            }
+            if upper != f64::INFINITY {
+                line(out, "UP", set, name, upper)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn line(out: &mut Output<'_>, kind: &str, first: &str, second: &str, value: f64) -> io::Result<()> {
+    writeln!(out, " {kind:<2} {first:<8}  {second:<8}  {}", Exact(value.clamp(-HUGE, HUGE)))
+}

@@ -1,0 +1,124 @@
+//! What the MPS and LP readers share: their result, their warnings, and the rules for bounds.
+
+use std::path::Path;
+
+use super::text::quote;
+use crate::Error;
+use crate::model::Lp;
+
+/// A model as a reader found it.
+pub(super) struct Reading {
+    pub lp: Lp,
+    /// The number of integer columns, and the index of the first.
+    pub integers: Option<(usize, usize)>,
+    pub warnings: Warnings,
+}
+
+impl Reading {
+    /// The model, unless it has integer columns that may not be relaxed.
+    pub fn accept(
+        self,
+        file: &Path,
+        relax_integers: bool,
+        warn: &mut dyn FnMut(String),
+    ) -> Result<Lp, Error> {
+        if let Some((count, first)) = self.integers.filter(|_| !relax_integers) {
+            let first = quote(self.lp.column_names.get(first));
+            let which = match count {
+                1 => format!("column {first} is integer"),
+                _ => format!("{count} columns are integer, {first} first"),
+            };
+            let advice = "give --relax-integers to solve the linear relaxation";
+            return Err(Error::in_file(file, format!("{which}: {advice}")));
+        }
+        self.warnings.report(file, warn);
+        Ok(self.lp)
+    }
+}
+
+/// Warnings, of which each kind is told once with a count.
+#[derive(Default)]
+pub(super) struct Warnings(Vec<Warning>);
+
+struct Warning {
+    kind: &'static str,
+    line: Option<u64>,
+    text: String,
+    repeats: u64,
+}
+
+impl Warnings {
+    /// Counts a warning. Only the first of its `kind` is put into words.
+    pub fn add(&mut self, kind: &'static str, line: Option<u64>, text: impl FnOnce() -> String) {
+        match self.0.iter_mut().find(|warning| warning.kind == kind) {
+            Some(warning) => warning.repeats += 1,
+            None => self.0.push(Warning { kind, line, text: text(), repeats: 0 }),
+        }
+    }
+
+    pub fn report(self, file: &Path, warn: &mut dyn FnMut(String)) {
+        for Warning { line, text, repeats, .. } in self.0 {
+            let line = line.map_or(String::new(), |line| format!("{line}:"));
+            let more = if repeats > 0 { format!(" (and {repeats} more)") } else { String::new() };
+            warn(format!("{}:{line} {text}{more}", file.display()));
+        }
+    }
+}
+
+/// What a file has said about a column.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Declared {
+    pub lower: bool,
+    pub upper: bool,
+    pub integer: bool,
+}
+
+/// The columns' bounds so far. They start as `[0, infinity)`.
+#[derive(Default)]
+pub(super) struct ColumnBounds {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub declared: Vec<Declared>,
+}
+
+impl ColumnBounds {
+    /// Makes room for `columns` columns in all.
+    pub fn grow(&mut self, columns: usize) {
+        self.lower.resize(columns, 0.0);
+        self.upper.resize(columns, f64::INFINITY);
+        self.declared.resize(columns, Declared::default());
+    }
+
+    /// Sets either bound or both, and returns whether that overruled an earlier entry.
+    pub fn set(&mut self, column: usize, lower: Option<f64>, upper: Option<f64>) -> bool {
+        let set = |bound: &mut f64, declared: &mut bool, value: Option<f64>| {
+            let Some(value) = value else { return false };
+            let overruled = *declared && *bound != value;
+            (*bound, *declared) = (value, true);
+            overruled
+        };
+        let declared = &mut self.declared[column];
+        set(&mut self.lower[column], &mut declared.lower, lower)
+            | set(&mut self.upper[column], &mut declared.upper, upper)
+    }
+
+    /// Whether a column has a negative upper bound, and no lower bound of its own.
+    pub fn has_lone_negative_upper(&self, column: usize) -> bool {
+        self.upper[column] < 0.0 && !self.declared[column].lower
+    }
+
+    /// The number of integer columns, and the index of the first.
+    pub fn integers(&self) -> Option<(usize, usize)> {
+        let first = self.declared.iter().position(|declared| declared.integer)?;
+        Some((self.declared.iter().filter(|declared| declared.integer).count(), first))
+    }
+}
+
+pub(super) fn overruled_bound(column: &str) -> String {
+    format!("a bound of column {} is set twice; the later value is used", quote(column))
+}
+
+/// The cause for refusing `parts` of a model, such as "quadratic terms".
+pub(super) fn not_linear(parts: &str, token: &str) -> String {
+    format!("{parts} ({}) are not supported: the model must be a linear program", quote(token))
+}

@@ -1,0 +1,92 @@
+//! Matches the lists of a solution file to a model, by name.
+
+use std::path::Path;
+
+use super::parse::{Axis, List, Lists, Part};
+use crate::Error;
+use crate::control::Alarm;
+use crate::formats::input::Input;
+use crate::formats::naming::Finder;
+use crate::formats::text::quote;
+use crate::model::{Basis, BasisStatus, Lp, Solution, Status};
+
+/// What a solution file states, in the model's order.
+#[derive(Debug)]
+pub(crate) struct SolutionFile {
+    /// `None` for HiGHS's statuses that have no counterpart here.
+    pub status: Option<Status>,
+    pub solution: Solution,
+    pub objective: Option<f64>,
+    pub activities: Option<Vec<f64>>,
+    pub reduced_costs: Option<Vec<f64>>,
+}
+
+/// Reads a solution file. Each list must name each of the model's columns or rows once.
+pub(crate) fn read_solution(lp: &Lp, path: &Path) -> Result<SolutionFile, Error> {
+    let mut input = Input::open(path, &Alarm::default())?;
+    let file = Lists::parse(&mut input)?;
+    let (columns, rows) = (Finder::new(&lp.column_names), Finder::new(&lp.row_names));
+    let matcher = Matcher { lp, file: &file, path: input.name(), columns, rows };
+    let solution = Solution {
+        values: matcher.values(Part::Primal, Axis::Columns)?,
+        duals: matcher.values(Part::Dual, Axis::Rows)?,
+        dual_ray: matcher.values(Part::DualRay, Axis::Rows)?,
+        primal_ray: matcher.values(Part::PrimalRay, Axis::Columns)?,
+        basis: (matcher.statuses(Axis::Columns)?.zip(matcher.statuses(Axis::Rows)?))
+            .map(|(columns, rows)| Basis { columns, rows }),
+    };
+    Ok(SolutionFile {
+        status: file.status,
+        solution,
+        objective: file.objective,
+        activities: matcher.values(Part::Primal, Axis::Rows)?,
+        reduced_costs: matcher.values(Part::Dual, Axis::Columns)?,
+    })
+}
+
+struct Matcher<'a> {
+    lp: &'a Lp,
+    file: &'a Lists,
+    path: &'a Path,
+    columns: Finder<'a>,
+    rows: Finder<'a>,
+}
+
+impl Matcher<'_> {
+    fn values(&self, part: Part, axis: Axis) -> Result<Option<Vec<f64>>, Error> {
+        self.file.list(part, axis).map(|list| self.in_model_order(list)).transpose()
+    }
+
+    fn statuses(&self, axis: Axis) -> Result<Option<Vec<BasisStatus>>, Error> {
+        let Some(list) = self.file.list(Part::Basis, axis) else { return Ok(None) };
+        let status = |code: f64| {
+            let status = BasisStatus::from_code(code as i32).filter(|_| code.fract() == 0.0);
+            let cause = || format!("the list holds {code}, which is no basis status from 0 to 4");
+            status.ok_or_else(|| Error::at_line(self.path, list.line, cause()))
+        };
+        self.in_model_order(list)?.into_iter().map(status).collect::<Result<_, _>>().map(Some)
+    }
+
+    fn in_model_order(&self, list: &List) -> Result<Vec<f64>, Error> {
+        let (kind, names, finder) = match list.axis {
+            Axis::Columns => ("column", &self.lp.column_names, &self.columns),
+            Axis::Rows => ("row", &self.lp.row_names, &self.rows),
+        };
+        let fault = |line, name, what| {
+            Error::at_line(self.path, line, format!("{kind} {} {what}", quote(name)))
+        };
+        let mut values = vec![None; names.len()];
+        for (at, name) in list.names.iter().enumerate() {
+            let unknown = || fault(list.lines[at], name, "is not in the model");
+            let index = finder.find_near(name, at).ok_or_else(unknown)?;
+            if values[index].replace(list.values[at]).is_some() {
+                return Err(fault(list.lines[at], name, "is listed twice"));
+            }
+        }
+        let complete = |(value, name): (Option<f64>, _)| {
+            let value = value.or(list.sparse.then_some(0.0));
+            value.ok_or_else(|| fault(list.line, name, "is missing from this list"))
+        };
+        values.into_iter().zip(names.iter()).map(complete).collect()
+    }
+}
