@@ -33,6 +33,8 @@ mod interior;
 mod model;
 mod network;
 mod settings;
+#[cfg(test)]
+mod testing;
 mod verify;
 
 pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};

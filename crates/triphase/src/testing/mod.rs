@@ -1,0 +1,49 @@
+//! Seeded random block models, and their answers by HiGHS, for testing every method.
+
+mod draft;
+mod random;
+
+use std::ops::Range;
+
+use crate::control::Alarm;
+use crate::highs::{Ending, Highs};
+use crate::model::{Lp, Status};
+pub(crate) use random::random_model;
+
+/// The seeds of a property test: the first `quick`, unless `TRIPHASE_SEEDS` holds another count
+/// (`5000`) or a range (`17..18`).
+pub(crate) fn seeds(quick: u64) -> Range<u64> {
+    let Ok(wanted) = std::env::var("TRIPHASE_SEEDS") else { return 0..quick };
+    let (first, end) = wanted.split_once("..").unwrap_or(("0", &wanted));
+    let number = |text: &str| text.parse().expect("TRIPHASE_SEEDS is a count or a range");
+    number(first)..number(end)
+}
+
+/// The status of `lp` by HiGHS, and its objective if that is `Optimal`.
+pub(crate) fn reference(lp: &Lp) -> (Status, Option<f64>) {
+    let run = |lp: &Lp| {
+        let mut highs = Highs::new(lp, &Alarm::default());
+        // Presolve can take an unbounded model for an infeasible one.
+        highs.set_text(c"presolve", c"off");
+        (highs.run(), highs.solution().0)
+    };
+    if let (Ending::Optimal, values) = run(lp) {
+        return (Status::Optimal, Some(lp.objective(&values)));
+    }
+    match run(&Lp { cost: vec![0.0; lp.columns()], ..lp.clone() }).0 {
+        Ending::Optimal => (Status::Unbounded, None),
+        Ending::Infeasible => (Status::Infeasible, None),
+        ending => panic!("HiGHS ended with {ending:?}"),
+    }
+}
+
+#[test]
+fn the_random_models_cover_every_status_and_shape() {
+    let models: Vec<_> = (0..200).map(random_model).collect();
+    let with_status = |status| models.iter().filter(|(lp, _)| reference(lp).0 == status).count();
+    assert!(with_status(Status::Optimal) >= 140);
+    assert!(with_status(Status::Infeasible) >= 10 && with_status(Status::Unbounded) >= 10);
+    let linked = models.iter().filter(|(_, partition)| partition.linking_columns().count() > 0);
+    assert!((10..60).contains(&linked.count()));
+    assert_eq!(models[7], random_model(7));
+}
