@@ -1,0 +1,166 @@
+//! One run of steps on one LP, until its optimum is proven or no more progress comes.
+
+use super::layout::Layout;
+use super::linear::BlockSystem;
+use super::standard::{Origin, StandardForm};
+use super::{Progress, Stepper};
+use crate::Settings;
+use crate::control::Alarm;
+use crate::model::{Lp, Partition, Solution, Status};
+use crate::verify::{Verdict, judge};
+
+/// A point is judged on the user's model this often, as that costs about as much as a solve,
+const JUDGE_EVERY: u64 = 8;
+/// and whenever its estimated error is within this many times the gap.
+const NEAR: f64 = 100.0;
+/// The run has stalled after this many steps in which no measure of progress fell to
+const PATIENCE: u64 = 12;
+/// this share of its record.
+const RECORD_SHARE: f64 = 0.8;
+/// A residual or a relative error below this is rounding, and its fall is no progress.
+const ROUNDING: f64 = 1e-13;
+/// The run diverges once its complementarity is this many times the starting point's.
+const DIVERGENCE: f64 = 1e8;
+
+/// A point and its worth on the user's model.
+#[derive(Default)]
+pub(super) struct Judged {
+    pub solution: Solution,
+    pub verdict: Verdict,
+}
+
+/// The state of a run.
+pub(super) struct Descent<'a> {
+    lp: &'a Lp,
+    settings: &'a Settings,
+    origin: Origin,
+    system: BlockSystem,
+    stepper: Stepper,
+    steps: u64,
+    watch: Watch,
+    /// The best values and the best duals that were judged, perhaps of different steps.
+    best: Judged,
+    /// The estimated errors of those values and duals.
+    best_errors: (f64, f64),
+}
+
+/// What one step led to.
+pub(super) struct Outcome {
+    pub objective: f64,
+    /// Known for the steps that were judged.
+    pub violation: Option<f64>,
+    /// Whether the optimum is proven, or further steps are of no use.
+    pub last: bool,
+}
+
+impl<'a> Descent<'a> {
+    /// `None` if the factors would be too large, the numbers fail at once, or the alarm rings.
+    pub fn start(
+        lp: &'a Lp,
+        partition: &Partition,
+        settings: &'a Settings,
+        alarm: &Alarm,
+    ) -> Option<Self> {
+        let StandardForm { problem, matrix, shape, origin } =
+            StandardForm::new(lp, &Layout::new(lp, partition));
+        let mut system = BlockSystem::new(&matrix, shape, alarm)?;
+        drop(matrix);
+        let stepper = Stepper::start(problem, &mut system).ok()?;
+        let watch = Watch::new(stepper.progress());
+        let (best, best_errors) = (Judged::default(), (f64::INFINITY, f64::INFINITY));
+        Some(Self { lp, settings, origin, system, stepper, steps: 0, watch, best, best_errors })
+    }
+
+    pub fn step(&mut self) -> Outcome {
+        let moved = self.stepper.step(&mut self.system).is_ok();
+        self.steps += 1;
+        let progress = self.stepper.progress();
+        let due =
+            self.error() <= NEAR * self.settings.gap || self.steps.is_multiple_of(JUDGE_EVERY);
+        let verdict = due.then(|| self.judge_point());
+        let proven = verdict.is_some_and(|verdict| self.is_optimal(&verdict));
+        Outcome {
+            objective: self.origin.objective(progress.objective),
+            violation: verdict.and_then(|verdict| verdict.max_violation),
+            last: proven || !moved || self.watch.stalled(progress),
+        }
+    }
+
+    /// The best proven bound so far.
+    pub fn bound(&self) -> Option<f64> {
+        self.best.verdict.bound
+    }
+
+    /// The best point and duals of the run.
+    pub fn finish(mut self) -> Judged {
+        if self.best.verdict.proven.is_none() {
+            self.judge_point();
+            self.best.verdict = judge(self.lp, &self.best.solution, self.settings);
+        }
+        self.best
+    }
+
+    /// The estimated error of the current objective, relative as the gap is.
+    fn error(&self) -> f64 {
+        let progress = self.stepper.progress();
+        let size = self.origin.objective(progress.objective).abs().max(1.0);
+        progress.error * self.origin.objective_unit.abs() / size
+    }
+
+    /// Residuals within the tolerances can close a gap by chance, so the estimate must agree.
+    fn is_optimal(&self, verdict: &Verdict) -> bool {
+        verdict.proven == Some(Status::Optimal) && self.error() <= self.settings.gap
+    }
+
+    /// Judges the current point, and keeps whichever of its values and duals are the best so far.
+    fn judge_point(&mut self) -> Verdict {
+        let solution = self.origin.solution(self.lp, self.stepper.values(), self.stepper.duals());
+        let verdict = judge(self.lp, &solution, self.settings);
+        if self.is_optimal(&verdict) {
+            self.best = Judged { solution, verdict };
+            return verdict;
+        }
+        let (error, best) = (self.error(), &mut self.best);
+        let violation = |verdict: &Verdict| {
+            verdict.max_violation.unwrap_or(f64::INFINITY).max(self.settings.feasibility_tolerance)
+        };
+        if (violation(&verdict), error) < (violation(&best.verdict), self.best_errors.0) {
+            (best.solution.values, self.best_errors.0) = (solution.values, error);
+            best.verdict.max_violation = verdict.max_violation;
+        }
+        if verdict.bound.is_some() && error < self.best_errors.1 {
+            (best.solution.duals, self.best_errors.1) = (solution.duals, error);
+            best.verdict.bound = verdict.bound;
+        }
+        verdict
+    }
+}
+
+/// Tells a run that still gains from one that has stalled or diverges.
+struct Watch {
+    /// The least primal residual, dual residual and error so far.
+    records: [f64; 3],
+    steps_since_record: u64,
+    ceiling: f64,
+}
+
+impl Watch {
+    fn new(start: Progress) -> Self {
+        Self {
+            records: [f64::INFINITY; 3],
+            steps_since_record: 0,
+            ceiling: DIVERGENCE * start.complementarity,
+        }
+    }
+
+    fn stalled(&mut self, progress: Progress) -> bool {
+        self.steps_since_record += 1;
+        let measures = [progress.primal_residual, progress.dual_residual, progress.error];
+        for (record, measure) in self.records.iter_mut().zip(measures) {
+            if measure.max(ROUNDING) < RECORD_SHARE * *record {
+                (*record, self.steps_since_record) = (measure, 0);
+            }
+        }
+        self.steps_since_record >= PATIENCE || progress.complementarity > self.ceiling
+    }
+}

@@ -1,0 +1,206 @@
+//! The Newton equations of a block-angular matrix, solved block by block.
+//!
+//! With `M_k = A_k W A_k'`, the linking columns `B` and `E`, and the coupling rows `D`, they are
+//!
+//! ```text
+//!                | M_k         B_k     A_k W D_k' |   | dy_k |
+//! linking        | B_k'        -1/W    E'         |   | dx   |
+//! coupling       | D_k W A_k'  E       D W D'     |   | dy   |
+//! ```
+//!
+//! The last two rows are the *border*, and `C_k` is the part of the first row under it. Each block
+//! factors its sparse `M_k` and subtracts `C_k' M_k^-1 C_k` from the border's dense matrix, which
+//! is factored last.
+
+mod block;
+mod dense;
+mod normal;
+mod panels;
+mod sparse;
+
+use rayon::prelude::*;
+
+use super::layout::Shape;
+use super::{Breakdown, System};
+use crate::control::Alarm;
+use crate::model::SparseMatrix;
+use block::{Block, Workspace};
+use dense::DenseFactor;
+pub(super) use normal::gram_pattern;
+pub(super) use sparse::Ordering;
+
+/// Each diagonal entry grows by this share, so that dependent rows leave a pivot above the noise.
+const RELATIVE_SHIFT: f64 = 1e-15;
+/// And by this much, which bounds the duals of a model without a strict interior.
+const ABSOLUTE_SHIFT: f64 = 1e-14;
+/// A row with linking columns may depend on the others in `M`. The border then loses as many
+/// digits as its shift has zeros, so the two share the digits evenly.
+const LINKED_SHIFT: f64 = 1e-8;
+/// Stands in for a pivot that rounding has ruined, and so leaves its row out of the solve.
+const DROPPED_PIVOT: f64 = 1e100;
+/// The most work for one block's factor, which cannot be interrupted: about a second.
+pub(super) const FACTOR_FLOPS: f64 = 3e10;
+/// The most entries in all copies of the border's matrix together: a gigabyte.
+pub(super) const BORDER_ENTRIES: usize = 1 << 27;
+
+/// A standard form's matrix, cut into its blocks.
+pub(super) struct BlockSystem {
+    shape: Shape,
+    blocks: Vec<Block>,
+    /// The number of blocks in each task of a factorisation.
+    tasks: Vec<usize>,
+    /// The linking columns.
+    links: SparseMatrix,
+    schur: DenseFactor,
+    /// What the tasks after the first add to `schur`.
+    partial_sums: Vec<Vec<f64>>,
+    /// A vector over the border.
+    border: Vec<f64>,
+    alarm: Alarm,
+}
+
+impl BlockSystem {
+    /// Analyses the matrix with these columns. `None` if it is too large, or the alarm rang.
+    pub fn new(matrix: &SparseMatrix, shape: Shape, alarm: &Alarm) -> Option<Self> {
+        let size = shape.border();
+        let copies = (BORDER_ENTRIES / (size * size).max(1)).min(rayon::current_num_threads());
+        if copies == 0 {
+            return None;
+        }
+        let mut links = SparseMatrix::default();
+        (shape.first_link()..matrix.lanes())
+            .for_each(|column| links.push_lane(matrix.lane(column)));
+        let links_by_row = links.transposed(shape.first_coupling() + shape.coupling);
+        let analyse =
+            |k| alarm.rung().is_none().then(|| Block::new(matrix, &links_by_row, &shape, k))?;
+        let blocks: Vec<Block> =
+            (0..shape.blocks()).into_par_iter().map(analyse).collect::<Option<_>>()?;
+        let tasks = share_out(&blocks, copies);
+        Some(Self {
+            schur: DenseFactor::new(size, shape.links),
+            partial_sums: vec![vec![0.0; size * size]; tasks.len() - 1],
+            border: vec![0.0; size],
+            alarm: alarm.clone(),
+            shape,
+            blocks,
+            tasks,
+            links,
+        })
+    }
+
+    /// Adds the blocks' parts to `border`, in order.
+    fn gather_border(&mut self) {
+        for block in &self.blocks {
+            for (&place, value) in block.places.iter().zip(&block.border) {
+                self.border[place as usize] += value;
+            }
+        }
+    }
+
+    /// Adds the terms that belong to no block to the border's matrix.
+    fn add_border_terms(&mut self, weights: &[f64]) {
+        let (size, entries) = (self.schur.size, &mut self.schur.entries);
+        for (link, weight) in weights[self.shape.first_link()..].iter().enumerate() {
+            entries[link * size + link] -= weight.recip();
+            for (row, value) in self.links.lane(link) {
+                if row >= self.shape.first_coupling() {
+                    entries[self.shape.place_of_row(row) * size + link] += value;
+                }
+            }
+        }
+        (self.shape.links..size).for_each(|place| entries[place * size + place] += ABSOLUTE_SHIFT);
+    }
+}
+
+impl System for BlockSystem {
+    fn multiply(&mut self, x: &[f64], product: &mut [f64]) {
+        let parts = cut(product, self.blocks.iter().map(Block::rows));
+        self.blocks.par_iter_mut().zip(parts).for_each(|(block, product)| {
+            block.multiply(&x[block.columns.clone()], product);
+        });
+        self.border.fill(0.0);
+        self.gather_border();
+        product[self.shape.first_coupling()..].copy_from_slice(&self.border[self.shape.links..]);
+        self.links.add_product(&x[self.shape.first_link()..], product);
+    }
+
+    fn multiply_transposed(&mut self, y: &[f64], product: &mut [f64]) {
+        self.border[self.shape.links..].copy_from_slice(&y[self.shape.first_coupling()..]);
+        let parts = cut(product, self.blocks.iter().map(|block| block.columns.len()));
+        self.blocks.par_iter_mut().zip(parts).enumerate().for_each(|(k, (block, product))| {
+            product.fill(0.0);
+            block.receive(&self.border);
+            block.add_transposed(&y[self.shape.rows(k)], product);
+        });
+        for (link, product) in product[self.shape.first_link()..].iter_mut().enumerate() {
+            *product = self.links.dot(link, y);
+        }
+    }
+
+    fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown> {
+        let size = self.schur.size;
+        let sums = [&mut self.schur.entries].into_par_iter().chain(&mut self.partial_sums);
+        let tasks = cut(&mut self.blocks, self.tasks.iter().copied());
+        sums.zip(tasks).try_for_each(|(sum, blocks)| {
+            sum.fill(0.0);
+            let mut room = Workspace::default();
+            blocks.iter_mut().try_for_each(|block| match self.alarm.rung() {
+                Some(_) => Err(Breakdown),
+                None => block.eliminate(
+                    &weights[block.columns.clone()],
+                    (sum, size),
+                    &mut room,
+                    &self.alarm,
+                ),
+            })
+        })?;
+        self.schur.entries.par_chunks_mut(size.max(1)).enumerate().for_each(|(i, row)| {
+            for sum in &self.partial_sums {
+                row[..=i].iter_mut().zip(&sum[i * size..]).for_each(|(entry, more)| *entry += more);
+            }
+        });
+        self.add_border_terms(weights);
+        self.schur.factor(&self.alarm)
+    }
+
+    fn solve(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]) {
+        let (f, link_f) = f.split_at_mut(self.shape.first_link());
+        let (g, coupling_g) = g.split_at_mut(self.shape.first_coupling());
+        self.blocks.par_iter_mut().enumerate().for_each_init(Vec::new, |room, (k, block)| {
+            let columns = block.columns.clone();
+            block.reduce(&weights[columns.clone()], &f[columns], &g[self.shape.rows(k)], room);
+        });
+
+        self.border[..link_f.len()].copy_from_slice(link_f);
+        self.border[link_f.len()..].copy_from_slice(coupling_g);
+        self.gather_border();
+        self.schur.solve(&mut self.border);
+        link_f.copy_from_slice(&self.border[..self.shape.links]);
+        coupling_g.copy_from_slice(&self.border[self.shape.links..]);
+
+        let f = cut(f, self.blocks.iter().map(|block| block.columns.len()));
+        let g = cut(g, self.blocks.iter().map(Block::rows));
+        (&mut self.blocks, f, g).into_par_iter().for_each(|(block, f, g)| {
+            block.receive(&self.border);
+            block.expand(&weights[block.columns.clone()], f, g);
+        });
+    }
+}
+
+/// Cuts consecutive parts of the given lengths from the front of `whole`.
+fn cut<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
+    lengths.map(|length| whole.split_off_mut(..length).expect("the parts fit")).collect()
+}
+
+/// The lengths of at most `tasks` runs of blocks with about equal work. There is always one.
+fn share_out(blocks: &[Block], tasks: usize) -> Vec<usize> {
+    let share = blocks.iter().map(Block::work).sum::<f64>() / tasks as f64;
+    let (mut lengths, mut done) = (vec![0; tasks], 0.0);
+    for work in blocks.iter().map(Block::work) {
+        lengths[(((done + work / 2.0) / share) as usize).min(tasks - 1)] += 1;
+        done += work;
+    }
+    lengths.retain(|&length| length > 0);
+    lengths.resize(lengths.len().max(1), 0);
+    lengths
+}
