@@ -3,11 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
 use crate::model::{Solution, Status};
+use crate::verify::relative_gap;
 
 /// A switch that ends a solve from another thread. Clones share the switch.
 #[derive(Clone, Debug, Default)]
@@ -78,6 +79,13 @@ pub struct Iteration {
     pub seconds: f64,
 }
 
+impl Iteration {
+    /// The relative distance between the objective and the bound, where both are known.
+    pub fn gap(&self) -> Option<f64> {
+        self.objective.zip(self.bound).map(|(objective, bound)| relative_gap(objective, bound))
+    }
+}
+
 /// A phase as at its end.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -112,6 +120,12 @@ pub(crate) struct Alarm {
 }
 
 impl Alarm {
+    /// An alarm that rings `time_limit` after `started`, or on `interrupt`.
+    pub fn new(started: Instant, time_limit: Option<Duration>, interrupt: &Interrupt) -> Self {
+        let deadline = time_limit.and_then(|limit| started.checked_add(limit));
+        Self { deadline, interrupt: interrupt.clone() }
+    }
+
     /// The status to end with, once the solve must stop.
     pub fn rung(&self) -> Option<Status> {
         if self.interrupt.is_triggered() {

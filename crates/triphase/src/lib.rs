@@ -25,19 +25,27 @@
 //! | `τ` | `weight` | weight of the barrier |
 //! | `θ` | `pole` | where the shifted barrier of a row is infinite |
 
+mod api;
 mod control;
 mod error;
 mod formats;
+pub mod generate;
 mod highs;
 mod interior;
 mod model;
 mod network;
 mod settings;
+mod solve;
 #[cfg(test)]
 mod testing;
 mod verify;
 
+pub use api::{
+    Answer, BlockSize, Check, Inspection, Model, ReadOptions, Seconds, check, ensure_writable,
+    inspect, solve,
+};
 pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};
 pub use error::Error;
 pub use model::Status;
 pub use settings::{Method, Settings};
+pub use solve::Shape;

@@ -1,18 +1,25 @@
 //! The only code that calls HiGHS: a thin, safe wrapper over its C API.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+mod presolve;
+mod watch;
+
+use std::ffi::{CStr, c_void};
 use std::ptr::{self, NonNull};
-use std::time::Instant;
+use std::sync::Arc;
 
 use highs_sys as sys;
 use highs_sys::HighsInt;
+pub(crate) use watch::STACK_BYTES;
+use watch::{INTERRUPT_CALLBACKS, Signals, poll_alarm};
 
 use crate::control::Alarm;
 use crate::model::{Basis, BasisStatus, Lp, Sense, SparseMatrix};
 
-/// HiGHS's numbers for the callbacks that may interrupt the simplex and interior point methods.
-const INTERRUPT_CALLBACKS: [HighsInt; 2] = [1, 2];
+/// HiGHS refuses a smaller tolerance.
+const TIGHTEST_TOLERANCE: f64 = 1e-10;
+
+type RayGetter = unsafe extern "C" fn(*const c_void, *mut HighsInt, *mut f64) -> HighsInt;
 
 /// How a run ended, by HiGHS's own account.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,8 +40,8 @@ pub(crate) enum Ending {
 /// the instance or the call itself states.
 pub(crate) struct Highs {
     raw: NonNull<c_void>,
-    /// Boxed, as the interrupt callback holds its address.
-    alarm: Box<Alarm>,
+    /// The interrupt callback holds its address.
+    signals: Arc<Signals>,
     /// Whether HiGHS refused a change, so that it no longer holds the LP that the caller means.
     broken: bool,
 }
@@ -47,9 +54,12 @@ impl Highs {
     pub fn new(lp: &Lp, alarm: &Alarm) -> Self {
         // SAFETY: the call has no preconditions.
         let raw = NonNull::new(unsafe { sys::Highs_create() }).expect("HiGHS returns an instance");
-        let mut highs = Self { raw, alarm: Box::new(alarm.clone()), broken: false };
+        let mut highs = Self { raw, signals: Signals::new(alarm), broken: false };
         highs.set_bool(c"output_flag", false);
         highs.set_int(c"threads", 1);
+        // Without these, HiGHS refuses large numbers that the user wrote as finite.
+        highs.set_real(c"large_matrix_value", f64::INFINITY);
+        highs.set_real(c"infinite_cost", f64::INFINITY);
         let sense = match lp.sense {
             Sense::Minimise => sys::OBJECTIVE_SENSE_MINIMIZE,
             Sense::Maximise => sys::OBJECTIVE_SENSE_MAXIMIZE,
@@ -59,12 +69,12 @@ impl Highs {
             [lp.column_lower.len(), lp.column_upper.len(), lp.row_upper.len()],
             [lp.columns(), lp.columns(), lp.rows()]
         );
-        // SAFETY: the lengths were just checked, and the alarm's box outlives the instance.
+        // SAFETY: the lengths were just checked, and the signals outlive the instance.
         let status = unsafe {
             sys::Highs_setCallback(
                 raw.as_ptr(),
                 Some(poll_alarm),
-                ptr::from_ref(&*highs.alarm).cast_mut().cast(),
+                Arc::as_ptr(&highs.signals).cast_mut().cast(),
             );
             for callback in INTERRUPT_CALLBACKS {
                 sys::Highs_startCallback(raw.as_ptr(), callback);
@@ -119,6 +129,12 @@ impl Highs {
         });
     }
 
+    /// Asks for the smallest primal and dual errors that HiGHS can reach.
+    pub fn tighten(&mut self) {
+        self.set_real(c"primal_feasibility_tolerance", TIGHTEST_TOLERANCE);
+        self.set_real(c"dual_feasibility_tolerance", TIGHTEST_TOLERANCE);
+    }
+
     pub fn columns(&self) -> usize {
         // SAFETY: see the type.
         unsafe { sys::Highs_getNumCol(self.raw.as_ptr()) as usize }
@@ -131,21 +147,46 @@ impl Highs {
 
     /// Solves the LP, from the last basis if there is one.
     pub fn run(&mut self) -> Ending {
-        if self.broken {
-            return Ending::Failed;
-        }
-        if let Some(deadline) = self.alarm.deadline {
-            // Presolve heeds the time limit but not the callbacks. HiGHS's clock adds up its runs.
-            let left = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+        self.run_with_progress(&mut |_| {})
+    }
+
+    /// Like [`run`](Self::run), and tells `progress` the iteration count of a long run now and then.
+    pub fn run_with_progress(&mut self, progress: &mut dyn FnMut(u64)) -> Ending {
+        self.solve_by(progress, |highs| {
             // SAFETY: see the type.
-            let spent = unsafe { sys::Highs_getRunTime(self.raw.as_ptr()) };
-            self.set_real(c"time_limit", spent + left);
+            unsafe { sys::Highs_run(highs.raw.as_ptr()) };
+        })
+    }
+
+    /// Moves from a nearly optimal point and its duals to a basic solution.
+    pub fn crossover(&mut self, values: Vec<f64>, reduced: Vec<f64>, duals: Vec<f64>) -> Ending {
+        let (columns, rows) = (self.columns(), self.rows());
+        assert_eq!([values.len(), reduced.len(), duals.len()], [columns, columns, rows]);
+        self.solve_by(&mut |_| {}, move |highs| {
+            // SAFETY: the lengths were just checked.
+            unsafe {
+                sys::Highs_crossover(
+                    highs.raw.as_ptr(),
+                    int(columns),
+                    int(rows),
+                    values.as_ptr(),
+                    reduced.as_ptr(),
+                    duals.as_ptr(),
+                )
+            };
+        })
+    }
+
+    fn solve_by(
+        &mut self,
+        progress: &mut dyn FnMut(u64),
+        job: impl FnOnce(&mut Self) + Send + 'static,
+    ) -> Ending {
+        if self.broken || self.watched(progress, job).is_none() {
+            return self.signals.alarm.rung().map_or(Ending::Failed, |_| Ending::Stopped);
         }
         // SAFETY: see the type.
-        let status = unsafe {
-            sys::Highs_run(self.raw.as_ptr());
-            sys::Highs_getModelStatus(self.raw.as_ptr())
-        };
+        let status = unsafe { sys::Highs_getModelStatus(self.raw.as_ptr()) };
         match status {
             sys::MODEL_STATUS_OPTIMAL | sys::MODEL_STATUS_MODEL_EMPTY => Ending::Optimal,
             sys::MODEL_STATUS_INFEASIBLE => Ending::Infeasible,
@@ -162,6 +203,16 @@ impl Highs {
     /// Simplex iterations of the last run.
     pub fn iterations(&self) -> u64 {
         self.info(c"simplex_iteration_count").max(0) as u64
+    }
+
+    /// Interior point iterations of the last run.
+    pub fn interior_iterations(&self) -> u64 {
+        self.info(c"ipm_iteration_count").max(0) as u64
+    }
+
+    /// Whether the last run left a point, feasible or not.
+    pub fn has_solution(&self) -> bool {
+        self.info(c"primal_solution_status") > 0
     }
 
     /// The columns' values and the rows' duals of the last run, zero where HiGHS has none.
@@ -211,18 +262,12 @@ impl Highs {
 
     /// A dual ray of an LP that the last run found infeasible.
     pub fn dual_ray(&mut self) -> Option<Vec<f64>> {
-        let (mut found, mut ray) = (0, vec![0.0; self.rows()]);
-        // SAFETY: see the type.
-        unsafe { sys::Highs_getDualRay(self.raw.as_ptr(), &mut found, ray.as_mut_ptr()) };
-        (found != 0).then_some(ray)
+        self.ray(self.rows(), sys::Highs_getDualRay)
     }
 
     /// A primal ray of an LP that the last run found unbounded.
     pub fn primal_ray(&mut self) -> Option<Vec<f64>> {
-        let (mut found, mut ray) = (0, vec![0.0; self.columns()]);
-        // SAFETY: see the type.
-        unsafe { sys::Highs_getPrimalRay(self.raw.as_ptr(), &mut found, ray.as_mut_ptr()) };
-        (found != 0).then_some(ray)
+        self.ray(self.columns(), sys::Highs_getPrimalRay)
     }
 
     /// Replaces the cost of every column.
@@ -280,6 +325,16 @@ impl Highs {
         self.record(status);
     }
 
+    /// Asks for a ray of `length` values, for which HiGHS may solve the LP once more.
+    fn ray(&mut self, length: usize, getter: RayGetter) -> Option<Vec<f64>> {
+        self.watched(&mut |_| {}, move |highs| {
+            let (mut found, mut ray) = (0, vec![0.0; length]);
+            // SAFETY: see the type.
+            unsafe { getter(highs.raw.as_ptr(), &mut found, ray.as_mut_ptr()) };
+            (found != 0).then_some(ray)
+        })?
+    }
+
     fn info(&self, name: &CStr) -> HighsInt {
         let mut value = 0;
         // SAFETY: see the type.
@@ -296,21 +351,6 @@ impl Drop for Highs {
     fn drop(&mut self) {
         // SAFETY: the instance is live, and is not used again.
         unsafe { sys::Highs_destroy(self.raw.as_ptr()) }
-    }
-}
-
-unsafe extern "C" fn poll_alarm(
-    _: c_int,
-    _: *const c_char,
-    _: *const sys::HighsCallbackDataOut,
-    reply: *mut sys::HighsCallbackDataIn,
-    alarm: *mut c_void,
-) {
-    // SAFETY: `alarm` is the box registered in `Highs::new`, and `reply` is null or HiGHS's own.
-    unsafe {
-        if let Some(reply) = reply.as_mut() {
-            reply.user_interrupt = (*alarm.cast::<Alarm>()).interrupt.is_triggered().into();
-        }
     }
 }
 

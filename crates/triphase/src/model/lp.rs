@@ -70,6 +70,37 @@ impl Lp {
         self.columns() - 1
     }
 
+    /// The bounds of a column or a row, counting the columns and then the rows.
+    pub fn bounds_at(&self, at: usize) -> (f64, f64) {
+        match at.checked_sub(self.columns()) {
+            None => (self.column_lower[at], self.column_upper[at]),
+            Some(row) => (self.row_lower[row], self.row_upper[row]),
+        }
+    }
+
+    /// `column 'name'` or `row 'name'`, counting the columns and then the rows.
+    pub fn label_at(&self, at: usize) -> String {
+        match at.checked_sub(self.columns()) {
+            None => format!("column '{}'", self.column_names.get(at)),
+            Some(row) => format!("row '{}'", self.row_names.get(row)),
+        }
+    }
+
+    /// A copy without the names.
+    pub fn unnamed(&self) -> Self {
+        Self {
+            cost: self.cost.clone(),
+            column_lower: self.column_lower.clone(),
+            column_upper: self.column_upper.clone(),
+            row_lower: self.row_lower.clone(),
+            row_upper: self.row_upper.clone(),
+            matrix: self.matrix.clone(),
+            column_names: Names::default(),
+            row_names: Names::default(),
+            ..*self
+        }
+    }
+
     /// The objective at `values`, constant included.
     pub fn objective(&self, values: &[f64]) -> f64 {
         self.offset + self.cost.iter().zip(values).map(|(c, x)| c * x).sum::<f64>()

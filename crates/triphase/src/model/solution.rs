@@ -53,6 +53,13 @@ pub(crate) struct Solution {
     pub basis: Option<Basis>,
 }
 
+impl Solution {
+    /// A point and its duals.
+    pub fn primal_dual(values: Vec<f64>, duals: Vec<f64>) -> Self {
+        Self { values: Some(values), duals: Some(duals), ..Self::default() }
+    }
+}
+
 /// The simplex status of each column and row.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Basis {

@@ -91,10 +91,15 @@ pub(crate) fn dual_bound(lp: &Lp, duals: &[f64]) -> Option<f64> {
 
 /// Whether `ray` is a Farkas certificate.
 pub(crate) fn proves_infeasible(lp: &Lp, ray: &[f64]) -> bool {
-    let Some(ray) = normalised(ray) else { return false };
+    farkas_gain(lp, ray).is_some()
+}
+
+/// If `ray` is a Farkas certificate, a lower limit on the sum of its rows' violations.
+pub(crate) fn farkas_gain(lp: &Lp, ray: &[f64]) -> Option<f64> {
+    let ray = normalised(ray)?;
     let reduced = (0..lp.columns()).map(|j| -lp.matrix.dot(j, &ray));
     let (gain, error) = price(lp, reduced.chain(ray.iter().copied()));
-    ray_holds(gain, error)
+    ray_holds(gain, error).then_some(gain)
 }
 
 /// Whether `ray` improves the objective and runs into no bound.

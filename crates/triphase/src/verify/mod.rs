@@ -2,4 +2,4 @@
 
 mod lp;
 
-pub(crate) use lp::{Verdict, judge, relative_gap, violation};
+pub(crate) use lp::{Verdict, crossed_bounds, farkas_gain, judge, relative_gap, violation};

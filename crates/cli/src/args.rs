@@ -1,0 +1,209 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use triphase::{Method, ReadOptions, Settings};
+
+use crate::commands::generate::GenerateArgs;
+
+/// Far more than any machine has cores, and few enough to start at once.
+const MOST_THREADS: usize = 4096;
+
+const EXIT_CODES: &str = "Exit codes: 0 optimal, 1 bad input or I/O failure, 2 bad usage, \
+                          3 infeasible or a failed check, 4 unbounded, 5 stopped early.";
+
+/// Solves linear programs, and finds and uses their blocks by itself.
+#[derive(Parser)]
+#[command(name = "triphase", version, after_help = EXIT_CODES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve a model, and prove the answer.
+    #[command(after_help = EXIT_CODES)]
+    Solve(SolveArgs),
+    /// Show the structure of a model, without solving it.
+    Inspect(InspectArgs),
+    /// Verify anyone's solution file. Exits with 3 if it fails.
+    Check(CheckArgs),
+    /// Write a model as MPS or LP.
+    Convert(ConvertArgs),
+    /// Make a sample model of any size.
+    Generate(GenerateArgs),
+}
+
+/// A model, and how to read it.
+#[derive(Args)]
+pub struct ModelArgs {
+    /// The model's file, plain or compressed, or - for standard input.
+    pub model: PathBuf,
+    /// Threads to use [default: all cores].
+    #[arg(long, value_name = "N", value_parser = threads)]
+    pub threads: Option<NonZeroUsize>,
+    /// Read integer columns as continuous ones, instead of refusing the model.
+    #[arg(long, help_heading = "Reading")]
+    pub relax_integers: bool,
+    /// Use this GCG decomposition instead of detecting one.
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    pub dec: Option<PathBuf>,
+}
+
+impl ModelArgs {
+    pub fn read_options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.threads = self.threads;
+        options.relax_integers = self.relax_integers;
+        options.decomposition = self.dec.clone();
+        options
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.threads = self.threads;
+        settings
+    }
+}
+
+/// What counts as feasible and optimal.
+#[derive(Args)]
+#[command(next_help_heading = "Accuracy")]
+pub struct AccuracyArgs {
+    /// Relative gap at which a feasible point counts as optimal [default: 1e-8].
+    #[arg(long, value_name = "G", value_parser = non_negative, allow_hyphen_values = true)]
+    gap: Option<f64>,
+    /// Largest relative violation of a feasible point [default: 1e-6].
+    #[arg(long, value_name = "T", value_parser = non_negative, allow_hyphen_values = true)]
+    feasibility_tolerance: Option<f64>,
+}
+
+impl AccuracyArgs {
+    pub fn applied_to(&self, mut settings: Settings) -> Settings {
+        settings.gap = self.gap.unwrap_or(settings.gap);
+        settings.feasibility_tolerance =
+            self.feasibility_tolerance.unwrap_or(settings.feasibility_tolerance);
+        settings
+    }
+}
+
+#[derive(Args)]
+pub struct SolveArgs {
+    #[command(flatten)]
+    pub input: ModelArgs,
+    /// How to solve. A method that cannot take the model hands over with a warning.
+    #[arg(long, value_enum, default_value_t = MethodChoice::Auto)]
+    method: MethodChoice,
+    /// Stop after multiplier or barrier, without the exact finish.
+    #[arg(long)]
+    no_finish: bool,
+    /// Return a basic solution and its basis.
+    #[arg(long)]
+    vertex: bool,
+    /// Stop after this time, reading included, with the best point and bound so far.
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    time_limit: Option<Duration>,
+    /// Stop after this many iterations of the method.
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    iteration_limit: Option<u64>,
+    /// Write the values, duals, and any basis or ray to this file.
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub solution: Option<PathBuf>,
+    /// Print the answer as one JSON object.
+    #[arg(long, help_heading = "Output")]
+    pub json: bool,
+    /// Show no progress. Warnings and errors still appear.
+    #[arg(long, short, help_heading = "Output")]
+    pub quiet: bool,
+    /// Log every iteration.
+    #[arg(long, short, conflicts_with = "quiet", help_heading = "Output")]
+    pub verbose: bool,
+    #[command(flatten)]
+    accuracy: AccuracyArgs,
+}
+
+impl SolveArgs {
+    pub fn settings(&self) -> Settings {
+        let mut settings = self.accuracy.applied_to(self.input.settings());
+        settings.method = match self.method {
+            MethodChoice::Auto => None,
+            MethodChoice::Multiplier => Some(Method::Multiplier),
+            MethodChoice::Barrier => Some(Method::Barrier),
+            MethodChoice::Interior => Some(Method::Interior),
+            MethodChoice::Direct => Some(Method::Direct),
+        };
+        settings.finish = !self.no_finish;
+        settings.vertex = self.vertex;
+        settings.time_limit = self.time_limit;
+        settings.iteration_limit = self.iteration_limit;
+        settings
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum MethodChoice {
+    /// Choose from the model's structure, and say why
+    Auto,
+    /// Multiplier sweeps over the blocks, then the exact finish
+    Multiplier,
+    /// Schultz and Meyer's three phases, then the exact finish
+    Barrier,
+    /// An interior point method that factors each block alone
+    Interior,
+    /// HiGHS on the whole model
+    Direct,
+}
+
+#[derive(Args)]
+pub struct InspectArgs {
+    #[command(flatten)]
+    pub input: ModelArgs,
+    /// Write the decomposition to this file, in GCG's format.
+    #[arg(long, value_name = "FILE")]
+    pub write_dec: Option<PathBuf>,
+    /// Print the structure as one JSON object.
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub input: ModelArgs,
+    /// The solution file.
+    pub solution: PathBuf,
+    /// Print the verdict as one JSON object.
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub accuracy: AccuracyArgs,
+}
+
+#[derive(Args)]
+pub struct ConvertArgs {
+    #[command(flatten)]
+    pub input: ModelArgs,
+    /// The file to write: .mps or .lp, then .gz, .bz2, .xz or .zst to compress it.
+    pub out: PathBuf,
+}
+
+pub fn non_negative(word: &str) -> Result<f64, &'static str> {
+    let number = word.parse().ok().filter(|number: &f64| number.is_finite() && *number >= 0.0);
+    number.ok_or("expected a number, zero or more")
+}
+
+/// A time too long to count, such as `inf`, is as good as no limit.
+fn seconds(word: &str) -> Result<Duration, &'static str> {
+    let seconds = word.parse().ok().filter(|seconds: &f64| *seconds >= 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds, zero or more")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn threads(word: &str) -> Result<NonZeroUsize, String> {
+    let count = word.parse().ok().filter(|count: &NonZeroUsize| count.get() <= MOST_THREADS);
+    count.ok_or_else(|| format!("expected a whole number from 1 to {MOST_THREADS}"))
+}

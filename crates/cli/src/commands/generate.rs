@@ -1,0 +1,56 @@
+//! `triphase generate`. A kind is a variant of [`Kind`] and an arm of [`run`].
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use triphase::Error;
+use triphase::generate::Airlift;
+
+use crate::{Exit, console};
+
+#[derive(Args)]
+#[command(subcommand_value_name = "KIND", subcommand_help_heading = "Kinds")]
+pub struct GenerateArgs {
+    #[command(subcommand)]
+    kind: Kind,
+}
+
+#[derive(Subcommand)]
+enum Kind {
+    /// Cargo flown between bases over days: one network for each commodity, on shared flights.
+    Airlift {
+        /// Kinds of cargo, each of which is a block.
+        #[arg(long, value_name = "N", default_value_t = Airlift::default().commodities)]
+        commodities: usize,
+        /// Places between which cargo flies.
+        #[arg(long, value_name = "N", default_value_t = Airlift::default().bases)]
+        bases: usize,
+        /// Length of the plan.
+        #[arg(long, value_name = "N", default_value_t = Airlift::default().days)]
+        days: usize,
+        #[command(flatten)]
+        target: Target,
+    },
+}
+
+/// The options that every kind has.
+#[derive(Args)]
+struct Target {
+    /// The same seed and sizes give the same model.
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Where to write the model. The suffix chooses the format and the compression.
+    #[arg(long, short, value_name = "FILE")]
+    output: PathBuf,
+}
+
+pub fn run(args: &GenerateArgs) -> Result<Exit, Error> {
+    match args.kind {
+        Kind::Airlift { commodities, bases, days, ref target } => {
+            let mut airlift = Airlift::default();
+            (airlift.commodities, airlift.bases, airlift.days) = (commodities, bases, days);
+            airlift.build(target.seed)?.write(&target.output, console::log_warning)?;
+        }
+    }
+    Ok(Exit::Success)
+}

@@ -1,0 +1,42 @@
+//! One file for each command.
+
+mod check;
+pub mod generate;
+mod inspect;
+mod solve;
+
+use std::path::Path;
+
+use triphase::{Error, Model};
+
+use crate::args::{Command, ConvertArgs, ModelArgs};
+use crate::{Exit, console};
+
+pub fn run(command: Command) -> Result<Exit, Error> {
+    match command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Inspect(args) => inspect::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Convert(args) => convert(&args),
+        Command::Generate(args) => generate::run(&args),
+    }
+}
+
+fn convert(args: &ConvertArgs) -> Result<Exit, Error> {
+    triphase::ensure_writable(&args.out)?;
+    read(&args.input)?.write(&args.out, console::log_warning)?;
+    Ok(Exit::Success)
+}
+
+fn read(input: &ModelArgs) -> Result<Model, Error> {
+    Model::read(&input.model, &input.read_options(), console::log_warning)
+}
+
+/// Fails before any work is done if `output` cannot be written, or would replace the model.
+fn prepare_output(output: &Path, input: &ModelArgs) -> Result<(), Error> {
+    if output.canonicalize().is_ok_and(|file| input.model.canonicalize().is_ok_and(|m| m == file)) {
+        let cause = format!("'{}' is the model: choose another file to write", output.display());
+        return Err(Error::Usage(cause));
+    }
+    triphase::ensure_writable(output)
+}

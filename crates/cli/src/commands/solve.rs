@@ -1,0 +1,120 @@
+//! `triphase solve`.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use triphase::{Answer, Error, Interrupt, Model, Settings, Status};
+
+use super::prepare_output;
+use crate::args::SolveArgs;
+use crate::progress::Progress;
+use crate::{Exit, console, text};
+
+/// How often a wait for the model looks at the limits.
+const POLL: Duration = Duration::from_millis(100);
+/// What shells report for a process that Ctrl-C ended.
+const KILLED_BY_CTRL_C: i32 = 130;
+
+pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
+    let settings = args.settings();
+    if let Some(path) = &args.solution {
+        prepare_output(path, &args.input)?;
+    }
+    stop_on_ctrl_c(settings.interrupt.clone());
+    let answer = answer(args, &settings)?;
+    if let Some(path) = &args.solution {
+        answer.write_solution(path)?;
+    }
+    console::print_result(&answer, args.json, summary)?;
+    let exit = answer.status.into();
+    // The process is about to end, which frees a large model sooner than dropping it.
+    std::mem::forget(answer);
+    Ok(exit)
+}
+
+fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
+    let began = Instant::now();
+    let progress = Arc::new(Progress::new(args.quiet, args.verbose));
+    progress.announce("reading");
+    let answer = match read(args, settings, &progress) {
+        Ok(model) => {
+            progress.announce("solving");
+            triphase::solve(&model, settings, |event| progress.show(event))
+        }
+        Err(error) => Answer::unread(&error, began.elapsed()).ok_or(error),
+    };
+    progress.finish();
+    answer
+}
+
+/// Reads on a thread of its own, so that a pipe that sends nothing cannot outlast the limits.
+fn read(args: &SolveArgs, settings: &Settings, progress: &Arc<Progress>) -> Result<Model, Error> {
+    let (began, path, progress) = (Instant::now(), args.input.model.clone(), Arc::clone(progress));
+    let mut options = args.input.read_options();
+    options.time_limit = settings.time_limit;
+    options.interrupt = settings.interrupt.clone();
+    let (sender, receiver) = mpsc::channel();
+    let reader = thread::spawn(move || {
+        sender.send(Model::read(path, &options, |event| progress.show(event))).ok();
+    });
+    loop {
+        match receiver.recv_timeout(POLL) {
+            Ok(outcome) => return outcome,
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(reader.join().expect_err("only a panic sends nothing"))
+            }
+            Err(_) if settings.interrupt.is_triggered() => {
+                return Err(Error::Stopped(Status::Interrupted));
+            }
+            Err(_) if settings.time_limit.is_some_and(|limit| began.elapsed() >= limit) => {
+                return Err(Error::Stopped(Status::TimeLimit));
+            }
+            Err(_) => {}
+        }
+    }
+}
+
+/// Ctrl-C ends the solve with its best answer. If that takes too long, another ends the process.
+fn stop_on_ctrl_c(interrupt: Interrupt) {
+    // Tools such as `timeout` send one signal twice, so a quick repeat is not a second wish.
+    const PATIENCE: Duration = Duration::from_secs(1);
+    let mut first = None;
+    let installed = ctrlc::set_handler(move || {
+        interrupt.trigger();
+        if first.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+            std::process::exit(KILLED_BY_CTRL_C);
+        }
+    });
+    if let Err(cause) = installed {
+        console::log(&format!("warning: Ctrl-C will end the solve without an answer: {cause}"));
+    }
+}
+
+fn summary(answer: &Answer) -> String {
+    let mut rows = vec![("Status", answer.status.to_string())];
+    if answer.objective.is_some() && answer.status != Status::Infeasible {
+        let remark = match answer.status {
+            Status::Unbounded => " where the ray starts",
+            _ if answer.feasible => "",
+            _ => " at a point that is not feasible",
+        };
+        rows.push(("Objective", text::value(answer.objective) + remark));
+        rows.push(("Violation", text::error(answer.max_violation)));
+    }
+    if answer.bound.is_some() && answer.status != Status::Infeasible {
+        let gap = answer.gap.map(|_| format!(" (gap {})", text::error(answer.gap)));
+        rows.push(("Bound", text::value(answer.bound) + &gap.unwrap_or_default()));
+    }
+    if !answer.phases.is_empty() {
+        let phases =
+            answer.phases.iter().map(|phase| format!("{} {:.2} s", phase.name, phase.seconds));
+        rows.push(("Model", text::shape(&answer.shape)));
+        rows.push(("Method", answer.method.to_string()));
+        rows.push(("Phases", phases.collect::<Vec<_>>().join(", ")));
+    }
+    let seconds = answer.seconds;
+    rows.push(("Time", format!("{:.2} s, of which reading {:.2} s", seconds.total, seconds.read)));
+    text::table(&rows, &answer.explanation)
+}

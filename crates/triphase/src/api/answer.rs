@@ -1,0 +1,117 @@
+//! What a solve returns.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::lp::LpModel;
+use crate::control::Attempt;
+use crate::model::Solution;
+use crate::verify::Verdict;
+use crate::{Error, Method, PhaseReport, Shape, Status, formats};
+
+/// The outcome of a solve, recomputed on the model as the user gave it.
+///
+/// It serialises to the object that `triphase solve --json` prints.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// Why the solve ended.
+    pub status: Status,
+    /// Whether the returned point satisfies the model.
+    pub feasible: bool,
+    /// The point's objective, in the user's sense and units, constant included.
+    pub objective: Option<f64>,
+    /// The bound on the objective that the duals prove.
+    pub bound: Option<f64>,
+    /// `|objective - bound| / max(1, |objective|)`.
+    pub gap: Option<f64>,
+    /// The largest violation of a bound, divided by one plus the size of that bound.
+    pub max_violation: Option<f64>,
+    /// The method that produced the answer.
+    pub method: Method,
+    /// The model's size and structure.
+    #[serde(flatten)]
+    pub shape: Shape,
+    /// Most columns in any LP that the finish gave to HiGHS.
+    pub finish_columns: usize,
+    /// The phases that ran, in order.
+    pub phases: Vec<PhaseReport>,
+    /// Where the time went.
+    pub seconds: Seconds,
+    /// Why the model is infeasible or unbounded, in its own names, as lines of text.
+    pub explanation: Vec<String>,
+    #[serde(skip)]
+    pub(super) found: Found,
+}
+
+/// Wall-clock times.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Reading the input files.
+    pub read: f64,
+    /// Reading and solving.
+    pub total: f64,
+}
+
+/// A solution, with the model that gives it names.
+#[derive(Clone, Debug)]
+pub(super) enum Found {
+    Lp(Arc<LpModel>, Solution),
+}
+
+impl Answer {
+    /// The answer to `attempt`. Only `verdict` can make it optimal, infeasible or unbounded.
+    pub(super) fn new<S>(
+        attempt: Attempt<S>,
+        verdict: Verdict,
+        method: Method,
+        shape: Shape,
+        found: impl FnOnce(S) -> Found,
+    ) -> Self {
+        Self {
+            status: verdict.proven.or(attempt.stopped).unwrap_or(Status::Stalled),
+            feasible: verdict.feasible,
+            objective: verdict.objective,
+            bound: verdict.bound,
+            gap: verdict.gap,
+            max_violation: verdict.max_violation,
+            method,
+            shape,
+            finish_columns: attempt.finish_columns,
+            phases: attempt.phases,
+            seconds: Seconds::default(),
+            explanation: Vec::new(),
+            found: found(attempt.solution),
+        }
+    }
+
+    /// The answer that stands for [`Error::Stopped`]: no model, no point and no phase.
+    ///
+    /// Returns `None` for any other error.
+    pub fn unread(error: &Error, reading: Duration) -> Option<Self> {
+        let &Error::Stopped(status) = error else { return None };
+        let attempt = Attempt { stopped: Some(status), ..Attempt::default() };
+        let found = |solution| Found::Lp(Arc::default(), solution);
+        let answer =
+            Self::new(attempt, Verdict::default(), Method::Direct, Shape::default(), found);
+        let read = reading.as_secs_f64();
+        Some(Self { seconds: Seconds { read, total: read }, ..answer })
+    }
+
+    /// Writes the point, the duals, and any basis or ray. [`check`](crate::check) reads them back.
+    pub fn write_solution(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        match &self.found {
+            Found::Lp(model, solution) => formats::write_solution(
+                &model.lp,
+                solution,
+                self.status,
+                self.feasible,
+                path.as_ref(),
+            ),
+        }
+    }
+}

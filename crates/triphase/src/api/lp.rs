@@ -1,0 +1,74 @@
+//! The entry points' work on an LP.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::answer::Found;
+use super::{Answer, BlockSize, Check, Inspection, ReadOptions};
+use crate::control::{Alarm, Monitor};
+use crate::model::{Lp, Partition, Solution, Status};
+use crate::solve::{Solved, explain, inspect_lp, move_to_vertex, solve_lp};
+use crate::{Error, Settings, formats};
+
+/// An LP with names, and the decomposition that came with it.
+#[derive(Debug, Default)]
+pub(super) struct LpModel {
+    pub lp: Lp,
+    pub given: Option<Partition>,
+}
+
+impl LpModel {
+    pub fn read(
+        path: &Path,
+        options: &ReadOptions,
+        alarm: &Alarm,
+        warn: &mut dyn FnMut(String),
+    ) -> Result<Self, Error> {
+        let lp = formats::read_lp(path, options.relax_integers, alarm, warn)?;
+        let given = options.decomposition.as_ref().map(|dec| formats::read_dec(&lp, dec, warn));
+        Ok(Self { given: given.transpose()?, lp })
+    }
+
+    fn explanation(&self, solution: &Solution, proven: Option<Status>) -> Vec<String> {
+        match (proven, explain::crossed_bounds(&self.lp), solution) {
+            (_, Some(line), _) => vec![line],
+            (Some(Status::Infeasible), _, Solution { dual_ray: Some(ray), .. }) => {
+                explain::infeasible(&self.lp, ray, &inspect_lp(&self.lp, self.given.as_ref()).0)
+            }
+            (Some(Status::Unbounded), _, Solution { primal_ray: Some(ray), .. }) => {
+                explain::unbounded(&self.lp, ray)
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor) -> Answer {
+    let mut solved = solve_lp(&model.lp, model.given.as_ref(), settings, monitor);
+    if settings.vertex {
+        move_to_vertex(&model.lp, &mut solved, settings, monitor);
+    }
+    let Solved { attempt, verdict, method, shape } = solved;
+    let explanation = model.explanation(&attempt.solution, verdict.proven);
+    let found = |solution| Found::Lp(Arc::clone(model), solution);
+    Answer { explanation, ..Answer::new(attempt, verdict, method, shape, found) }
+}
+
+pub(super) fn inspect(model: &Arc<LpModel>) -> Inspection {
+    let (partition, shape) = inspect_lp(&model.lp, model.given.as_ref());
+    let members = partition.members().into_iter();
+    Inspection {
+        shape,
+        nonzeros: model.lp.matrix.entries(),
+        block_sizes: members
+            .map(|block| BlockSize { rows: block.rows.len(), columns: block.columns.len() })
+            .collect(),
+        decomposition: Some((Arc::clone(model), partition)),
+    }
+}
+
+pub(super) fn check(model: &LpModel, path: &Path, settings: &Settings) -> Result<Check, Error> {
+    let file = formats::read_solution(&model.lp, path)?;
+    let verdict = crate::verify::judge(&model.lp, &file.solution, settings);
+    Ok(Check::new(verdict, super::audit::faults(&model.lp, &file, &verdict, settings)))
+}

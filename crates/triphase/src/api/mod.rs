@@ -1,0 +1,120 @@
+//! The entry points. Each hands over to the file for the model's kind.
+
+mod answer;
+mod audit;
+mod check;
+mod inspection;
+mod lp;
+mod model;
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::time::Instant;
+
+pub use answer::{Answer, Seconds};
+pub use check::Check;
+pub use inspection::{BlockSize, Inspection};
+use model::Kind;
+pub use model::{Model, ReadOptions};
+
+use crate::control::{Alarm, Monitor};
+use crate::highs::STACK_BYTES;
+use crate::{Error, Event, Settings, formats};
+
+/// Solves `model`, and tells `listener` how it goes.
+///
+/// An infeasible model, a limit or an interrupt is not an error: see [`Answer::status`].
+///
+/// ```
+/// use triphase::{Settings, Status, generate::Airlift};
+///
+/// let mut airlift = Airlift::default();
+/// airlift.days = 5;
+/// let model = airlift.build(1)?;
+/// let answer = triphase::solve(&model, &Settings::default(), |_| {})?;
+/// assert_eq!(answer.status, Status::Optimal);
+/// assert!(answer.gap.is_some_and(|gap| gap <= 1e-8));
+/// # Ok::<(), triphase::Error>(())
+/// ```
+pub fn solve(
+    model: &Model,
+    settings: &Settings,
+    listener: impl Fn(&Event) + Sync,
+) -> Result<Answer, Error> {
+    settings.validate()?;
+    let now = Instant::now();
+    let started = now.checked_sub(model.read_time).unwrap_or(now);
+    let alarm = Alarm::new(started, settings.time_limit, &settings.interrupt);
+    let monitor = Monitor { alarm, started, listener: &listener };
+    let mut answer = on_threads(settings.threads, || match &model.kind {
+        Kind::Lp(model) => Ok(lp::solve(model, settings, &monitor)),
+    })?;
+    answer.seconds =
+        Seconds { read: model.read_time.as_secs_f64(), total: started.elapsed().as_secs_f64() };
+    Ok(answer)
+}
+
+/// Finds the structure of `model` without solving it. Of the settings, only `threads` counts.
+///
+/// ```
+/// use triphase::{Settings, generate::Airlift};
+///
+/// let mut airlift = Airlift::default();
+/// airlift.days = 5;
+/// let model = airlift.build(1)?;
+/// let found = triphase::inspect(&model, &Settings::default())?;
+/// assert_eq!(found.block_sizes.len(), found.shape.blocks);
+/// # Ok::<(), triphase::Error>(())
+/// ```
+pub fn inspect(model: &Model, settings: &Settings) -> Result<Inspection, Error> {
+    on_threads(settings.threads, || match &model.kind {
+        Kind::Lp(model) => Ok(lp::inspect(model)),
+    })
+}
+
+/// Verifies anyone's solution file for `model`, to the gap and tolerance of `settings`.
+///
+/// ```
+/// use triphase::{Settings, generate::Airlift};
+///
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let file = folder.path().join("airlift.sol");
+/// let mut airlift = Airlift::default();
+/// airlift.days = 5;
+/// let model = airlift.build(1)?;
+/// triphase::solve(&model, &Settings::default(), |_| {})?.write_solution(&file)?;
+/// assert!(triphase::check(&model, &file, &Settings::default())?.valid);
+/// # Ok::<(), triphase::Error>(())
+/// ```
+pub fn check(
+    model: &Model,
+    solution: impl AsRef<Path>,
+    settings: &Settings,
+) -> Result<Check, Error> {
+    settings.validate()?;
+    let solution = solution.as_ref();
+    on_threads(settings.threads, || match &model.kind {
+        Kind::Lp(model) => lp::check(model, solution, settings),
+    })
+}
+
+/// Fails if `path` cannot be written, so that a caller can find out before a long solve.
+///
+/// ```
+/// assert!(triphase::ensure_writable("no/such/folder/answer.sol").is_err());
+/// ```
+pub fn ensure_writable(path: impl AsRef<Path>) -> Result<(), Error> {
+    formats::check_writable(path.as_ref())
+}
+
+/// Runs `work` in a pool of our own, so that the caller's use of `rayon` is left alone.
+fn on_threads<T: Send>(
+    threads: Option<NonZeroUsize>,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let count =
+        threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
+    pool.map_err(|cause| Error::Usage(format!("cannot start {count} threads: {cause}")))?
+        .install(work)
+}

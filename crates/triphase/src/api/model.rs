@@ -1,0 +1,92 @@
+//! A model of any kind, and how to read and write it.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::lp::LpModel;
+use super::on_threads;
+use crate::control::Alarm;
+use crate::model::Lp;
+use crate::{Error, Event, Interrupt, formats};
+
+/// How to read a model. Start from `ReadOptions::default()` and change the fields you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Whether to read integer columns as continuous ones, instead of refusing the model.
+    pub relax_integers: bool,
+    /// A `.dec` file whose decomposition replaces the detected one.
+    pub decomposition: Option<PathBuf>,
+    /// Number of threads, or `None` for all cores.
+    pub threads: Option<NonZeroUsize>,
+    /// Time allowed. Past it, reading ends with [`Error::Stopped`].
+    pub time_limit: Option<Duration>,
+    /// Ends reading with [`Error::Stopped`] when another thread triggers it.
+    pub interrupt: Interrupt,
+}
+
+/// A model as its user gave it. Clones share its data.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(super) kind: Kind,
+    /// Counts against the time limit of each solve.
+    pub(super) read_time: Duration,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Kind {
+    Lp(Arc<LpModel>),
+}
+
+impl Model {
+    /// Reads the model at `path`, or standard input for `-`, and sends warnings to `listener`.
+    ///
+    /// ```
+    /// use triphase::{Model, ReadOptions, Settings};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let file = folder.path().join("small.mps");
+    /// let text = "ROWS\n N cost\n G need\nCOLUMNS\n x cost 2 need 1\nRHS\n rhs need 4\nENDATA\n";
+    /// std::fs::write(&file, text).unwrap();
+    /// let model = Model::read(&file, &ReadOptions::default(), |event| eprintln!("{event:?}"))?;
+    /// let answer = triphase::solve(&model, &Settings::default(), |_| {})?;
+    /// assert_eq!(answer.objective, Some(8.0));
+    /// # Ok::<(), triphase::Error>(())
+    /// ```
+    pub fn read(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+        listener: impl Fn(&Event) + Sync,
+    ) -> Result<Self, Error> {
+        let (path, began) = (path.as_ref(), Instant::now());
+        let alarm = Alarm::new(began, options.time_limit, &options.interrupt);
+        let kind = on_threads(options.threads, || {
+            let warn = &mut |line| listener(&Event::Warning(line));
+            Ok(Kind::Lp(Arc::new(LpModel::read(path, options, &alarm, warn)?)))
+        })?;
+        Ok(Self { kind, read_time: began.elapsed() })
+    }
+
+    /// Writes the model as MPS or LP, compressed or not, as the suffix of `path` says.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let file = folder.path().join("airlift.mps.gz");
+    /// let model = triphase::generate::Airlift::default().build(1)?;
+    /// model.write(&file, |_| {})?;
+    /// # Ok::<(), triphase::Error>(())
+    /// ```
+    pub fn write(&self, path: impl AsRef<Path>, listener: impl Fn(&Event)) -> Result<(), Error> {
+        let warn = &mut |line| listener(&Event::Warning(line));
+        match &self.kind {
+            Kind::Lp(model) => formats::write_lp(&model.lp, path.as_ref(), warn),
+        }
+    }
+
+    /// A model that was built, not read. `lp` has a name for each row and column.
+    pub(crate) fn from_lp(lp: Lp) -> Self {
+        Self { kind: Kind::Lp(Arc::new(LpModel { lp, given: None })), read_time: Duration::ZERO }
+    }
+}

@@ -1,0 +1,29 @@
+//! Seeded sample models of any size. The same sizes and seed give the same model on every machine.
+
+mod airlift;
+
+pub use airlift::Airlift;
+
+use crate::Error;
+
+/// Keeps a model within a few gigabytes, and far within 32-bit indices.
+const MOST_COLUMNS: usize = 50_000_000;
+
+/// Refuses a size below the `least` that makes a model.
+fn require_at_least(least: usize, size: usize, what: &str) -> Result<(), Error> {
+    if size < least {
+        return Err(Error::Usage(format!(
+            "the number of {what} must be {least} or more, not {size}"
+        )));
+    }
+    Ok(())
+}
+
+/// Refuses sizes whose product, the model's columns, would not fit in memory.
+fn require_room(factors: &[usize]) -> Result<(), Error> {
+    if factors.iter().fold(1usize, |product, &factor| product.saturating_mul(factor)) > MOST_COLUMNS
+    {
+        return Err(Error::Usage(format!("these sizes give more than {MOST_COLUMNS} columns")));
+    }
+    Ok(())
+}

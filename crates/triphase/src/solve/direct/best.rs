@@ -1,0 +1,55 @@
+//! The best point and the best bound among several tries.
+
+use crate::Settings;
+use crate::model::{Lp, Solution, Status};
+use crate::verify::{Verdict, judge};
+
+/// The best solution so far, and what it is worth.
+pub(crate) struct Best<'a> {
+    lp: &'a Lp,
+    settings: &'a Settings,
+    pub solution: Solution,
+    pub verdict: Verdict,
+}
+
+impl<'a> Best<'a> {
+    pub fn new(lp: &'a Lp, settings: &'a Settings) -> Self {
+        Self { lp, settings, solution: Solution::default(), verdict: Verdict::default() }
+    }
+
+    /// Takes `new` whole if it proves a status, and otherwise its point or duals if they are better.
+    pub fn consider(&mut self, mut new: Solution) {
+        let worth = judge(self.lp, &new, self.settings);
+        match worth.proven {
+            Some(Status::Unbounded) if new.duals.is_some() => new.duals = None,
+            Some(_) => {
+                (self.solution, self.verdict) = (new, worth);
+                return;
+            }
+            None => {
+                let old = std::mem::take(&mut self.solution);
+                let better_point = self.point_rank(&worth) < self.point_rank(&self.verdict);
+                let better_bound = self.bound_rank(&worth) < self.bound_rank(&self.verdict);
+                new = Solution {
+                    values: if better_point { new.values } else { old.values },
+                    duals: if better_bound { new.duals } else { old.duals },
+                    ..Solution::default()
+                };
+            }
+        }
+        self.verdict = judge(self.lp, &new, self.settings);
+        self.solution = new;
+    }
+
+    /// Lower is better: feasible points by objective, then the others by violation.
+    fn point_rank(&self, verdict: &Verdict) -> (bool, f64) {
+        let objective = verdict.objective.map(|objective| self.lp.sense.sign() * objective);
+        let measure = if verdict.feasible { objective } else { verdict.max_violation };
+        (!verdict.feasible, measure.unwrap_or(f64::INFINITY))
+    }
+
+    /// Lower is better.
+    fn bound_rank(&self, verdict: &Verdict) -> f64 {
+        verdict.bound.map_or(f64::INFINITY, |bound| -self.lp.sense.sign() * bound)
+    }
+}

@@ -1,0 +1,55 @@
+//! The direct method: HiGHS on the whole model, until its answer passes the verifier.
+//!
+//! The first tactic is HiGHS's default, and nearly always the last. The others mend what its
+//! tolerances leave open, and find the rays that its presolve does not give.
+
+mod auxiliary;
+mod best;
+mod rescaling;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+pub(super) use search::Search;
+
+use crate::control::{Attempt, Monitor};
+use crate::highs::Ending;
+use crate::model::Lp;
+use crate::verify::crossed_bounds;
+use crate::{Phase, PhaseReport, Settings};
+
+/// Solves `lp` with HiGHS.
+pub(crate) fn direct(lp: &Lp, settings: &Settings, monitor: &Monitor) -> Attempt {
+    let began = Instant::now();
+    let mut search = Search::new(lp, settings, monitor);
+    if crossed_bounds(lp).is_none() {
+        let _ = search.in_each_unit(try_tactics);
+    }
+    let Search { best, iterations, stopped, .. } = search;
+    let objective = best.verdict.objective.unwrap_or(f64::NAN);
+    let (bound, violation) = (best.verdict.bound, best.verdict.max_violation);
+    let [bound, violation] = [bound, violation].map(|value| value.unwrap_or(f64::NAN));
+    monitor.iteration(Phase::Direct, iterations, objective, bound, violation);
+    let phases = vec![PhaseReport::new(Phase::Direct, iterations, objective, began)];
+    Attempt { solution: best.solution, stopped, phases, finish_columns: 0 }
+}
+
+/// Breaks off at the first proof, or at a limit.
+fn try_tactics(search: &mut Search, lp: &Lp) -> ControlFlow<()> {
+    match search.presolved_simplex(lp)? {
+        Ending::Infeasible | Ending::Unbounded | Ending::UnboundedOrInfeasible => {
+            search.plain_simplex(lp)?;
+            search.auxiliary_lps(lp)?;
+            search.tight_simplex(lp)?;
+            search.interior_point(lp)
+        }
+        _ => {
+            search.tight_simplex(lp)?;
+            search.interior_point(lp)?;
+            search.auxiliary_lps(lp)
+        }
+    }
+}

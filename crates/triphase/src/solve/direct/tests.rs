@@ -1,0 +1,127 @@
+use std::time::Instant;
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{Search, direct};
+use crate::control::{Alarm, Monitor};
+use crate::generate::Airlift;
+use crate::model::{Lp, Sense, Status};
+use crate::verify::{Verdict, judge};
+use crate::{Event, Interrupt, Settings};
+
+const INF: f64 = f64::INFINITY;
+
+fn verdict(lp: &Lp) -> Verdict {
+    let settings = Settings::default();
+    judge(lp, &direct(lp, &settings, &Monitor::silent()).solution, &settings)
+}
+
+/// Minimises `cost x` over `x >= 0` with `lower <= entry x <= upper`.
+fn single(cost: f64, entry: f64, lower: f64, upper: f64) -> Lp {
+    let mut lp = Lp::default();
+    lp.add_row(lower, upper);
+    lp.add_column(cost, 0.0, INF, [(0, entry)]);
+    lp
+}
+
+/// A small LP with every kind of bound. About a third each are optimal, infeasible and unbounded.
+fn random_lp(seed: u64) -> Lp {
+    let random = &mut ChaCha8Rng::seed_from_u64(seed);
+    let number = |random: &mut ChaCha8Rng| f64::from(random.random_range(-4..=4));
+    let bounds = |random: &mut ChaCha8Rng| {
+        let (lower, width) = (number(random), number(random).abs());
+        [(lower, INF), (-INF, lower), (lower, lower + width), (0.0, INF), (-INF, INF)]
+            [random.random_range(0..5)]
+    };
+    let sense = if random.random() { Sense::Minimise } else { Sense::Maximise };
+    let mut lp = Lp { sense, offset: number(random), ..Lp::default() };
+    for _ in 0..random.random_range(0..8) {
+        let (lower, upper) = bounds(random);
+        lp.add_row(lower, upper);
+    }
+    for _ in 0..random.random_range(0..7) {
+        let (cost, (lower, upper)) = (number(random), bounds(random));
+        let entries =
+            (0..lp.rows()).map(|row| (row, number(random))).filter(|entry| entry.1 != 0.0);
+        lp.add_column(cost, lower, upper, entries);
+    }
+    lp
+}
+
+#[test]
+fn every_random_model_ends_with_a_proof() {
+    let endings: Vec<_> = (0..600)
+        .map(|seed| verdict(&random_lp(seed)).proven.unwrap_or_else(|| panic!("seed {seed}")))
+        .collect();
+    for status in [Status::Optimal, Status::Infeasible, Status::Unbounded] {
+        assert!(endings.iter().filter(|&&ending| ending == status).count() > 60, "{status}");
+    }
+}
+
+#[test]
+fn the_auxiliary_lps_alone_prove_what_has_no_optimum() {
+    let (settings, monitor) = (Settings::default(), Monitor::silent());
+    for seed in 0..200 {
+        let lp = random_lp(seed);
+        let mut search = Search::new(&lp, &settings, &monitor);
+        let _ = search.auxiliary_lps(&lp);
+        let expected = verdict(&lp).proven.filter(|&status| status != Status::Optimal);
+        assert_eq!(search.best.verdict.proven, expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn costs_in_other_units_change_no_optimum() {
+    for (seed, unit) in (0..300).zip([1e-12, 1e-7, 1e22].into_iter().cycle()) {
+        let mut lp = Lp { offset: 0.0, ..random_lp(seed) };
+        let Verdict { proven: Some(Status::Optimal), objective: Some(expected), .. } = verdict(&lp)
+        else {
+            continue;
+        };
+        lp.cost.iter_mut().for_each(|cost| *cost *= unit);
+        let found = verdict(&lp).objective.unwrap() / unit;
+        assert!((found - expected).abs() < 1e-7, "seed {seed}: {found}, not {expected}");
+    }
+}
+
+#[test]
+fn huge_and_tiny_entries_count() {
+    for entry in [1e-30, 1e-13, 1e-10, 1e16, 1e30] {
+        for (lp, expected) in
+            [(single(-entry, entry, -INF, 3.0), -3.0), (single(entry, entry, 2.0, INF), 2.0)]
+        {
+            let found = verdict(&lp);
+            assert_eq!(found.proven, Some(Status::Optimal), "{entry:e}");
+            assert!((found.objective.unwrap() - expected).abs() < 1e-9, "{entry:e}");
+        }
+    }
+}
+
+#[test]
+fn a_model_without_rows_or_columns_has_its_constant() {
+    let found = verdict(&Lp { offset: 7.0, ..Lp::default() });
+    assert_eq!((found.proven, found.objective), (Some(Status::Optimal), Some(7.0)));
+}
+
+#[test]
+fn the_iteration_limit_keeps_the_point_and_the_bound() {
+    let lp = Airlift { commodities: 3, bases: 10, days: 10 }.lp(1);
+    let settings = Settings { iteration_limit: Some(40), ..Settings::default() };
+    let attempt = direct(&lp, &settings, &Monitor::silent());
+    assert_eq!((attempt.stopped, attempt.phases[0].iterations), (Some(Status::IterationLimit), 40));
+    let found = judge(&lp, &attempt.solution, &settings);
+    assert!(found.objective.is_some());
+    assert!(found.bound.unwrap() < verdict(&lp).objective.unwrap());
+}
+
+#[test]
+fn an_interrupt_ends_a_running_solve() {
+    let lp = Airlift { commodities: 11, bases: 60, days: 60 }.lp(1);
+    let interrupt = Interrupt::default();
+    let alarm = Alarm { deadline: None, interrupt: interrupt.clone() };
+    let listener = &|_: &Event| interrupt.trigger();
+    let attempt =
+        direct(&lp, &Settings::default(), &Monitor { alarm, started: Instant::now(), listener });
+    assert_eq!(attempt.stopped, Some(Status::Interrupted));
+}
