@@ -8,6 +8,8 @@ use super::limits::INFINITE;
 const QUOTED_CHARACTERS: usize = 60;
 /// Each whole number below this is exact as a float, and shorter without an exponent.
 const PLAIN_INTEGERS: f64 = 1e15;
+/// What model files write for infinity: every reader takes it as a number, and most as infinite.
+const HUGE: f64 = 1e30;
 
 /// A token as a message shows it: in quotes, cut short, with unseen characters escaped.
 #[cold]
@@ -66,4 +68,9 @@ impl fmt::Display for Exact {
             f.pad(ryu::Buffer::new().format(self.0))
         }
     }
+}
+
+/// `value` for a place in a model file where infinity cannot be spelled out.
+pub(super) fn finite_stand_in(value: f64) -> Exact {
+    Exact(value.clamp(-HUGE, HUGE))
 }

@@ -1,21 +1,16 @@
 //! The CPLEX LP format.
 
-use std::path::Path;
+mod draft;
+mod keywords;
+mod lexer;
+mod read;
+#[cfg(test)]
+mod tests;
+mod write;
 
-use super::input::Input;
-use super::reading::Reading;
-use crate::Error;
-use crate::model::Lp;
+pub(super) use read::{can_start, read};
+pub(super) use write::write;
 
-pub(super) fn can_start(line: &str) -> bool {
-    line.starts_with('\\')
-        || line.get(..3).is_some_and(|s| ["min", "max"].contains(&&*s.to_lowercase()))
-}
-
-pub(super) fn read(input: &mut Input) -> Result<Reading, Error> {
-    Err(Error::in_file(input.name(), "the LP format is not read yet"))
-}
-
-pub(super) fn write(_: &Lp, path: &Path, _: &mut dyn FnMut(String)) -> Result<(), Error> {
-    Err(Error::in_file(path, "the LP format is not written yet"))
-}
+/// Few programs read `l <= terms <= u` as a row, so a ranged row is written as two. This comment
+/// between them lets our reader join them again.
+const RANGE_COMMENT: &str = "\\ range: the next row is the upper side of the one above";

@@ -7,11 +7,8 @@ use super::rows::Kind;
 use crate::Error;
 use crate::formats::naming::{FreshNames, WORDS};
 use crate::formats::output::{Output, write_file};
-use crate::formats::text::{Exact, quote};
+use crate::formats::text::{finite_stand_in, quote};
 use crate::model::{Lp, Names, Sense};
-
-/// What stands for infinity: every reader takes it as a number, and most as infinite.
-const HUGE: f64 = 1e30;
 
 /// A row as MPS states it.
 #[derive(Clone, Copy)]
@@ -165,5 +162,5 @@ impl Writer<'_> {
 }
 
 fn line(out: &mut Output<'_>, kind: &str, first: &str, second: &str, value: f64) -> io::Result<()> {
-    writeln!(out, " {kind:<2} {first:<8}  {second:<8}  {}", Exact(value.clamp(-HUGE, HUGE)))
+    writeln!(out, " {kind:<2} {first:<8}  {second:<8}  {}", finite_stand_in(value))
 }
