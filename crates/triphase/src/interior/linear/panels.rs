@@ -76,16 +76,7 @@ impl Panel {
             if alarm.rung().is_some() {
                 return Err(Breakdown);
             }
-            // Compiled for each instruction set. None fuses operations, so all give the same bits.
-            pulp::Arch::new().dispatch(
-                #[inline(always)]
-                || {
-                    self.load(term, first);
-                    self.solve_forward(term.factor);
-                    self.solve_backward(term, first);
-                    self.multiply(term, first, schur, size);
-                },
-            );
+            pulp::Arch::new().dispatch(Pass { panel: self, term, first, schur, size });
         }
         Ok(())
     }
@@ -153,5 +144,28 @@ impl Panel {
                 places.iter().zip(sum.0).for_each(|(&place, sum)| target[place as usize] += sum);
             }
         }
+    }
+}
+
+/// The work on the panel that starts at lane `first`. It is compiled for each instruction set, and
+/// none of them fuses operations, so all give the same bits.
+struct Pass<'a> {
+    panel: &'a mut Panel,
+    term: &'a Term<'a>,
+    first: usize,
+    schur: &'a mut [f64],
+    size: usize,
+}
+
+impl pulp::WithSimd for Pass<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let Self { panel, term, first, schur, size } = self;
+        panel.load(term, first);
+        panel.solve_forward(term.factor);
+        panel.solve_backward(term, first);
+        panel.multiply(term, first, schur, size);
     }
 }
