@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use triphase::Error;
-use triphase::generate::Airlift;
+use triphase::generate::{Airlift, Production};
 
 use crate::{Exit, console};
 
@@ -31,6 +31,23 @@ enum Kind {
         #[command(flatten)]
         target: Target,
     },
+    /// Plants with bills of materials, stocks and machines, which share their raw materials.
+    Production {
+        /// Factories, each of which is a block.
+        #[arg(long, value_name = "N", default_value_t = Production::default().plants)]
+        plants: usize,
+        /// Length of the plan.
+        #[arg(long, value_name = "N", default_value_t = Production::default().periods)]
+        periods: usize,
+        /// Finished goods, assemblies and parts at each plant.
+        #[arg(long, value_name = "N", default_value_t = Production::default().items)]
+        items: usize,
+        /// Raw materials, each with a coupling row for each period.
+        #[arg(long, value_name = "N", default_value_t = Production::default().materials)]
+        materials: usize,
+        #[command(flatten)]
+        target: Target,
+    },
 }
 
 /// The options that every kind has.
@@ -50,6 +67,12 @@ pub fn run(args: &GenerateArgs) -> Result<Exit, Error> {
             let mut airlift = Airlift::default();
             (airlift.commodities, airlift.bases, airlift.days) = (commodities, bases, days);
             airlift.build(target.seed)?.write(&target.output, console::log_warning)?;
+        }
+        Kind::Production { plants, periods, items, materials, ref target } => {
+            let mut production = Production::default();
+            (production.plants, production.periods) = (plants, periods);
+            (production.items, production.materials) = (items, materials);
+            production.build(target.seed)?.write(&target.output, console::log_warning)?;
         }
     }
     Ok(Exit::Success)

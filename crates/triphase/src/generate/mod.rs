@@ -1,8 +1,10 @@
 //! Seeded sample models of any size. The same sizes and seed give the same model on every machine.
 
 mod airlift;
+mod production;
 
 pub use airlift::Airlift;
+pub use production::Production;
 
 use crate::Error;
 
