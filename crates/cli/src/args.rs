@@ -41,7 +41,7 @@ pub enum Command {
 /// A model, and how to read it.
 #[derive(Args)]
 pub struct ModelArgs {
-    /// The model's file, plain or compressed, or - for standard input.
+    /// The model's file, plain or compressed, a folder of CSV tables, or - for standard input.
     pub model: PathBuf,
     /// Threads to use [default: all cores].
     #[arg(long, value_name = "N", value_parser = threads)]
@@ -52,6 +52,20 @@ pub struct ModelArgs {
     /// Use this GCG decomposition instead of detecting one.
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     pub dec: Option<PathBuf>,
+    /// Multiply each demand by F.
+    #[arg(long, value_name = "F", value_parser = non_negative, allow_hyphen_values = true)]
+    #[arg(help_heading = "Networks")]
+    demand_scale: Option<f64>,
+    /// Let routes pass through the zones of a TNTP network.
+    #[arg(long, help_heading = "Networks")]
+    through_zones: bool,
+    /// Take the demands from this file, not from the one beside the network.
+    #[arg(long, value_name = "FILE", help_heading = "Networks")]
+    trips: Option<PathBuf>,
+    /// Let demand go unmet at C a unit, and list what is left.
+    #[arg(long, value_name = "C", value_parser = non_negative, allow_hyphen_values = true)]
+    #[arg(help_heading = "Networks")]
+    unmet_cost: Option<f64>,
 }
 
 impl ModelArgs {
@@ -60,6 +74,10 @@ impl ModelArgs {
         options.threads = self.threads;
         options.relax_integers = self.relax_integers;
         options.decomposition = self.dec.clone();
+        options.demand_scale = self.demand_scale;
+        options.through_zones = self.through_zones;
+        options.trips = self.trips.clone();
+        options.unmet_cost = self.unmet_cost;
         options
     }
 
@@ -113,6 +131,12 @@ pub struct SolveArgs {
     /// Write the values, duals, and any basis or ray to this file.
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub solution: Option<PathBuf>,
+    /// Write each arc's flow, utilisation and shadow price to this CSV file.
+    #[arg(long, value_name = "FILE", help_heading = "Networks")]
+    pub flows: Option<PathBuf>,
+    /// Write each route that carries flow to this CSV file.
+    #[arg(long, value_name = "FILE", help_heading = "Networks")]
+    pub paths: Option<PathBuf>,
     /// Print the answer as one JSON object.
     #[arg(long, help_heading = "Output")]
     pub json: bool,

@@ -41,8 +41,8 @@ mod testing;
 mod verify;
 
 pub use api::{
-    Answer, BlockSize, Check, Inspection, Model, ReadOptions, Seconds, check, ensure_writable,
-    inspect, solve,
+    Answer, BlockSize, Bottleneck, Check, Inspection, Model, NetworkReport, ReadOptions, Seconds,
+    Shortfall, check, ensure_writable, inspect, solve,
 };
 pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};
 pub use error::Error;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
 use triphase::Error;
-use triphase::generate::{Airlift, Production};
+use triphase::generate::{Airlift, Production, Roads};
 
 use crate::{Exit, console};
 
@@ -48,6 +48,17 @@ enum Kind {
         #[command(flatten)]
         target: Target,
     },
+    /// A town's roads and the trips between its zones, as a folder of two CSV tables.
+    Roads {
+        /// The nodes.
+        #[arg(long, alias = "nodes", value_name = "N", default_value_t = Roads::default().junctions)]
+        junctions: usize,
+        /// The junctions where trips start and end.
+        #[arg(long, value_name = "N", default_value_t = Roads::default().zones)]
+        zones: usize,
+        #[command(flatten)]
+        target: Target,
+    },
 }
 
 /// The options that every kind has.
@@ -73,6 +84,20 @@ pub fn run(args: &GenerateArgs) -> Result<Exit, Error> {
             (production.plants, production.periods) = (plants, periods);
             (production.items, production.materials) = (items, materials);
             production.build(target.seed)?.write(&target.output, console::log_warning)?;
+        }
+        Kind::Roads { junctions, zones, ref target } => {
+            let mut roads = Roads::default();
+            (roads.junctions, roads.zones) = (junctions, zones);
+            let model = roads.build(target.seed)?;
+            let name =
+                target.output.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            if name == "-"
+                || name.split('.').skip(1).any(|suffix| suffix == "mps" || suffix == "lp")
+            {
+                model.write(&target.output, console::log_warning)?;
+            } else {
+                model.write_tables(&target.output)?;
+            }
         }
     }
     Ok(Exit::Success)

@@ -19,13 +19,18 @@ const KILLED_BY_CTRL_C: i32 = 130;
 
 pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
     let settings = args.settings();
-    if let Some(path) = &args.solution {
+    for path in [&args.solution, &args.flows, &args.paths].into_iter().flatten() {
         prepare_output(path, &args.input)?;
     }
     stop_on_ctrl_c(settings.interrupt.clone());
     let answer = answer(args, &settings)?;
     if let Some(path) = &args.solution {
         answer.write_solution(path)?;
+    }
+    // A solve that was stopped while reading has no network to write about.
+    if answer.network.is_some() {
+        args.flows.iter().try_for_each(|path| answer.write_flows(path))?;
+        args.paths.iter().try_for_each(|path| answer.write_paths(path))?;
     }
     console::print_result(&answer, args.json, summary)?;
     let exit = answer.status.into();
@@ -39,6 +44,9 @@ fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
     let progress = Arc::new(Progress::new(args.quiet, args.verbose));
     progress.announce("reading");
     let answer = match read(args, settings, &progress) {
+        Ok(model) if !model.is_network() && (args.flows.is_some() || args.paths.is_some()) => {
+            Err(Error::Usage("--flows and --paths need a model in a network format".into()))
+        }
         Ok(model) => {
             progress.announce("solving");
             triphase::solve(&model, settings, |event| progress.show(event))

@@ -7,8 +7,9 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::lp::LpModel;
+use super::network::{Formulated, NetworkReport};
 use crate::control::Attempt;
-use crate::model::Solution;
+use crate::model::{Network, Routing, Solution};
 use crate::verify::Verdict;
 use crate::{Error, Method, PhaseReport, Shape, Status, formats};
 
@@ -42,7 +43,11 @@ pub struct Answer {
     /// Where the time went.
     pub seconds: Seconds,
     /// Why the model is infeasible or unbounded, in its own names, as lines of text.
+    /// For a network, also its bottlenecks and the demand left unmet.
     pub explanation: Vec<String>,
+    /// The findings about a model in a network format.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub network: Option<NetworkReport>,
     #[serde(skip)]
     pub(super) found: Found,
 }
@@ -61,6 +66,8 @@ pub struct Seconds {
 #[derive(Clone, Debug)]
 pub(super) enum Found {
     Lp(Arc<LpModel>, Solution),
+    Network(Arc<Network>, Routing),
+    Commodities(Formulated, Solution),
 }
 
 impl Answer {
@@ -85,6 +92,7 @@ impl Answer {
             phases: attempt.phases,
             seconds: Seconds::default(),
             explanation: Vec::new(),
+            network: None,
             found: found(attempt.solution),
         }
     }
@@ -105,13 +113,18 @@ impl Answer {
     /// Writes the point, the duals, and any basis or ray. [`check`](crate::check) reads them back.
     pub fn write_solution(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         match &self.found {
-            Found::Lp(model, solution) => formats::write_solution(
-                &model.lp,
-                solution,
-                self.status,
-                self.feasible,
-                path.as_ref(),
-            ),
+            Found::Network(network, routing) => {
+                formats::network::write_routing(network, routing, self.status, path.as_ref())
+            }
+            Found::Lp(model, solution) | Found::Commodities(Formulated { model, .. }, solution) => {
+                formats::write_solution(
+                    &model.lp,
+                    solution,
+                    self.status,
+                    self.feasible,
+                    path.as_ref(),
+                )
+            }
         }
     }
 }

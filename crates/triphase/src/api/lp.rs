@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::answer::Found;
 use super::{Answer, BlockSize, Check, Inspection, ReadOptions};
-use crate::control::{Alarm, Monitor};
+use crate::control::Monitor;
+use crate::formats::input::Input;
 use crate::model::{Lp, Partition, Solution, Status};
 use crate::solve::{Solved, explain, inspect_lp, move_to_vertex, solve_lp};
 use crate::{Error, Settings, formats};
@@ -13,20 +14,19 @@ use crate::{Error, Settings, formats};
 /// An LP with names, and the decomposition that came with it.
 #[derive(Debug, Default)]
 pub(super) struct LpModel {
-    pub lp: Lp,
+    pub lp: Arc<Lp>,
     pub given: Option<Partition>,
 }
 
 impl LpModel {
     pub fn read(
-        path: &Path,
+        input: Input,
         options: &ReadOptions,
-        alarm: &Alarm,
         warn: &mut dyn FnMut(String),
     ) -> Result<Self, Error> {
-        let lp = formats::read_lp(path, options.relax_integers, alarm, warn)?;
+        let lp = formats::read_lp_from(input, options.relax_integers, warn)?;
         let given = options.decomposition.as_ref().map(|dec| formats::read_dec(&lp, dec, warn));
-        Ok(Self { given: given.transpose()?, lp })
+        Ok(Self { given: given.transpose()?, lp: Arc::new(lp) })
     }
 
     fn explanation(&self, solution: &Solution, proven: Option<Status>) -> Vec<String> {

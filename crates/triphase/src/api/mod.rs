@@ -6,6 +6,7 @@ mod check;
 mod inspection;
 mod lp;
 mod model;
+mod network;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -16,6 +17,7 @@ pub use check::Check;
 pub use inspection::{BlockSize, Inspection};
 use model::Kind;
 pub use model::{Model, ReadOptions};
+pub use network::{Bottleneck, NetworkReport, Shortfall};
 
 use crate::control::{Alarm, Monitor};
 use crate::highs::STACK_BYTES;
@@ -48,6 +50,8 @@ pub fn solve(
     let monitor = Monitor { alarm, started, listener: &listener };
     let mut answer = on_threads(settings.threads, || match &model.kind {
         Kind::Lp(model) => Ok(lp::solve(model, settings, &monitor)),
+        Kind::Network(network) => network::solve(network, settings, &monitor),
+        Kind::Commodities(model) => Ok(network::solve_commodities(model, settings, &monitor)),
     })?;
     answer.seconds =
         Seconds { read: model.read_time.as_secs_f64(), total: started.elapsed().as_secs_f64() };
@@ -69,6 +73,8 @@ pub fn solve(
 pub fn inspect(model: &Model, settings: &Settings) -> Result<Inspection, Error> {
     on_threads(settings.threads, || match &model.kind {
         Kind::Lp(model) => Ok(lp::inspect(model)),
+        Kind::Network(network) => Ok(network::inspect(network)),
+        Kind::Commodities(formulated) => Ok(lp::inspect(&formulated.model)),
     })
 }
 
@@ -95,6 +101,8 @@ pub fn check(
     let solution = solution.as_ref();
     on_threads(settings.threads, || match &model.kind {
         Kind::Lp(model) => lp::check(model, solution, settings),
+        Kind::Network(network) => network::check(network, solution, settings),
+        Kind::Commodities(formulated) => lp::check(&formulated.model, solution, settings),
     })
 }
 

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::lp::LpModel;
+use super::network::{self, Formulated};
 use super::on_threads;
 use crate::control::Alarm;
-use crate::model::Lp;
+use crate::model::{Lp, Network};
 use crate::{Error, Event, Interrupt, formats};
 
 /// How to read a model. Start from `ReadOptions::default()` and change the fields you need.
@@ -19,6 +20,14 @@ pub struct ReadOptions {
     pub relax_integers: bool,
     /// A `.dec` file whose decomposition replaces the detected one.
     pub decomposition: Option<PathBuf>,
+    /// For a network: a factor for each demand.
+    pub demand_scale: Option<f64>,
+    /// For a TNTP network: whether routes may pass through zones.
+    pub through_zones: bool,
+    /// For a network: the file of demands, in place of the one beside it.
+    pub trips: Option<PathBuf>,
+    /// For a network: lets demand go unmet, at this cost for each unit.
+    pub unmet_cost: Option<f64>,
     /// Number of threads, or `None` for all cores.
     pub threads: Option<NonZeroUsize>,
     /// Time allowed. Past it, reading ends with [`Error::Stopped`].
@@ -38,6 +47,10 @@ pub struct Model {
 #[derive(Clone, Debug)]
 pub(super) enum Kind {
     Lp(Arc<LpModel>),
+    /// Commodities that share all costs and limits.
+    Network(Arc<Network>),
+    /// Commodities with costs or limits of their own.
+    Commodities(Formulated),
 }
 
 impl Model {
@@ -64,7 +77,7 @@ impl Model {
         let alarm = Alarm::new(began, options.time_limit, &options.interrupt);
         let kind = on_threads(options.threads, || {
             let warn = &mut |line| listener(&Event::Warning(line));
-            Ok(Kind::Lp(Arc::new(LpModel::read(path, options, &alarm, warn)?)))
+            network::read(path, options, &alarm, warn)
         })?;
         Ok(Self { kind, read_time: began.elapsed() })
     }
@@ -80,13 +93,48 @@ impl Model {
     /// ```
     pub fn write(&self, path: impl AsRef<Path>, listener: impl Fn(&Event)) -> Result<(), Error> {
         let warn = &mut |line| listener(&Event::Warning(line));
+        let model = match &self.kind {
+            Kind::Lp(model) | Kind::Commodities(Formulated { model, .. }) => model,
+            Kind::Network(network) => &network::formulate(network)?.model,
+        };
+        formats::write_lp(&model.lp, path.as_ref(), warn)
+    }
+
+    /// Writes a network as `arcs.csv` and `demands.csv` in `folder`, which is made if it is missing.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// triphase::generate::Roads::default().build(1)?.write_tables(&folder)?;
+    /// assert!(triphase::Model::read(&folder, &Default::default(), |_| {})?.is_network());
+    /// # Ok::<(), triphase::Error>(())
+    /// ```
+    pub fn write_tables(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         match &self.kind {
-            Kind::Lp(model) => formats::write_lp(&model.lp, path.as_ref(), warn),
+            Kind::Network(network)
+                if network.unmet_cost.is_none() && !network.through.contains(&false) =>
+            {
+                formats::network::write_tables(network, folder.as_ref())
+            }
+            _ => Err(Error::Usage(
+                "two tables hold only arcs and demands, and this model has more".into(),
+            )),
         }
+    }
+
+    /// Whether the model came as a network, so that its answer has flows and paths.
+    pub fn is_network(&self) -> bool {
+        !matches!(self.kind, Kind::Lp(_))
+    }
+
+    pub(crate) fn from_network(network: Network) -> Self {
+        Self { kind: Kind::Network(Arc::new(network)), read_time: Duration::ZERO }
     }
 
     /// A model that was built, not read. `lp` has a name for each row and column.
     pub(crate) fn from_lp(lp: Lp) -> Self {
-        Self { kind: Kind::Lp(Arc::new(LpModel { lp, given: None })), read_time: Duration::ZERO }
+        Self {
+            kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given: None })),
+            read_time: Duration::ZERO,
+        }
     }
 }

@@ -8,12 +8,13 @@ pub(crate) mod limits;
 mod model_file;
 mod mps;
 mod naming;
+pub(crate) mod network;
 pub(crate) mod output;
 mod reading;
 mod solution;
 pub(crate) mod text;
 
 pub(crate) use dec::{read_dec, write_dec};
-pub(crate) use model_file::{read_lp, write_lp};
+pub(crate) use model_file::{read_lp_from, write_lp};
 pub(crate) use output::check_writable;
 pub(crate) use solution::{SolutionFile, read_solution, write_solution};

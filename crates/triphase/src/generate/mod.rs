@@ -2,9 +2,11 @@
 
 mod airlift;
 mod production;
+mod roads;
 
 pub use airlift::Airlift;
 pub use production::Production;
+pub use roads::Roads;
 
 use crate::Error;
 

@@ -1,5 +1,8 @@
 //! Models as the user gave them, and their solutions.
 
+mod arc_model;
+mod decomposition;
+mod loads;
 mod lp;
 mod names;
 mod network;
@@ -8,6 +11,9 @@ mod routing;
 mod solution;
 mod sparse;
 
+pub(crate) use arc_model::{ArcModel, ArcUse, NONE, numbered};
+pub(crate) use decomposition::Strand;
+pub(crate) use loads::{Loads, Topology};
 pub(crate) use lp::{Lp, Sense};
 pub(crate) use names::{NameTable, Names};
 pub(crate) use network::{Demand, Network, Origin};

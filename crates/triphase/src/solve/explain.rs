@@ -46,9 +46,9 @@ pub(crate) fn infeasible(lp: &Lp, ray: &[f64], partition: &Partition) -> Vec<Str
     let needs = rows.iter().copied().filter(|&row| block_of(partition, row).is_some());
     let needs = heaviest(needs.collect(), |row| ray[row] * row_bound(lp, ray, row));
     let mut lines = vec![head];
-    lines.extend(listed(&shared, |row| row_limit(lp, ray, row)));
+    lines.extend(listed(&shared, |&row| row_limit(lp, ray, row)));
     lines.push("The blocks' rows that ask most of them:".into());
-    lines.extend(listed(&needs, |row| row_limit(lp, ray, row)));
+    lines.extend(listed(&needs, |&row| row_limit(lp, ray, row)));
     lines
 }
 
@@ -64,7 +64,7 @@ pub(crate) fn unbounded(lp: &Lp, ray: &[f64]) -> Vec<String> {
         "The objective {verb} by {gain} with each such step of {movers}, and nothing ends it:"
     );
     let columns = heaviest(columns, |column| (lp.cost[column] * ray[column]).abs());
-    let steps = listed(&columns, |column| {
+    let steps = listed(&columns, |&column| {
         let direction = if ray[column] > 0.0 { "up" } else { "down" };
         let step = rounded(ray[column].abs() / scale);
         format!("'{}' {direction} by {step}", lp.column_names.get(column))
@@ -82,7 +82,7 @@ fn conflict(lp: &Lp, ray: &[f64]) -> Vec<String> {
     }];
     let noise = NEGLIGIBLE * ray[rows[0]].abs();
     let rows = heaviest(rows, |row| (ray[row] * row_bound(lp, ray, row)).abs());
-    lines.extend(listed(&rows, |row| row_limit(lp, ray, row)));
+    lines.extend(listed(&rows, |&row| row_limit(lp, ray, row)));
 
     let pull = |column| -lp.matrix.dot(column, ray);
     let bound = |j| pointed_to(pull(j), lp.column_lower[j], lp.column_upper[j]);
@@ -93,7 +93,7 @@ fn conflict(lp: &Lp, ray: &[f64]) -> Vec<String> {
     let held = heaviest(held.collect(), |column| (pull(column) * bound(column)).abs());
     if !held.is_empty() {
         lines.push("These column bounds take part:".into());
-        lines.extend(listed(&held, |j| {
+        lines.extend(listed(&held, |&j| {
             limit(lp.column_names.get(j), pull(j), lp.column_lower[j], lp.column_upper[j])
         }));
     }
@@ -171,16 +171,16 @@ fn limit(name: &str, dual: f64, lower: f64, upper: f64) -> String {
 }
 
 /// An indented line for each of the first items, and one for the rest.
-fn listed(items: &[usize], describe: impl Fn(usize) -> String) -> Vec<String> {
+pub(crate) fn listed<T>(items: &[T], describe: impl Fn(&T) -> String) -> Vec<String> {
     let mut lines: Vec<_> =
-        items.iter().take(LISTED).map(|&item| format!("  {}", describe(item))).collect();
+        items.iter().take(LISTED).map(|item| format!("  {}", describe(item))).collect();
     if items.len() > LISTED {
         lines.push(format!("  and {} more", items.len() - LISTED));
     }
     lines
 }
 
-fn plural(count: usize, noun: &str) -> String {
+pub(crate) fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

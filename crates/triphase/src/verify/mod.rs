@@ -1,5 +1,7 @@
 //! Checks solutions and certificates on the model as the user gave it. It knows no method.
 
 mod lp;
+mod network;
 
 pub(crate) use lp::{Verdict, crossed_bounds, farkas_gain, judge, relative_gap, violation};
+pub(crate) use network::{broken_route, distances, judge_routing, largest_share};

@@ -1,0 +1,75 @@
+//! Tells the network formats from each other and from LP files.
+
+use std::path::{Path, PathBuf};
+
+use super::fields::whole_number;
+use super::{four_file, siblings, tables};
+use crate::Error;
+use crate::formats::input::Input;
+use crate::formats::output::format_suffix;
+
+/// The comments, titles and metadata above a file's data fit in this many bytes.
+const HEAD_BYTES: usize = 8 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    FourFile,
+    OriginDestination,
+    Tntp,
+    Tables,
+}
+
+/// The format of `input`, which was opened at `path` and stays unread. `None` leaves it to the
+/// LP readers.
+pub(super) fn format(path: &Path, input: &mut Input) -> Result<Option<Format>, Error> {
+    let suffix = format_suffix(path).unwrap_or_default();
+    if four_file::SUFFIXES.contains(&suffix.as_str())
+        && (suffix != "od" || siblings::with_suffix(path, "nod").is_some())
+    {
+        return Ok(Some(Format::FourFile));
+    }
+    let head = head(input)?;
+    let first_line = head.trim_start().lines().next().unwrap_or_default();
+    let counts = head.split_ascii_whitespace().take(3).filter_map(whole_number);
+    Ok(if first_line.starts_with(['<', '~']) && head.to_uppercase().contains("<NUMBER OF ") {
+        Some(Format::Tntp)
+    } else if suffix == "csv" || suffix == "tsv" {
+        Some(Format::Tables)
+    } else if counts.count() == 3 {
+        Some(Format::OriginDestination)
+    } else if suffix == "tntp" {
+        Some(Format::Tntp)
+    } else if tables::has_table_name(path) && suffix == "txt" || tables::is_header(first_line) {
+        Some(Format::Tables)
+    } else {
+        None
+    })
+}
+
+/// The file that names the model in `folder`.
+pub(super) fn model_in(folder: &Path) -> Result<PathBuf, Error> {
+    if let Some(arcs) = tables::arcs_in(folder) {
+        return Ok(arcs);
+    }
+    let mut models = siblings::files_in(folder);
+    models.retain(|path| {
+        let name = siblings::plain_name(path).to_ascii_lowercase();
+        name.ends_with(".nod") || name.ends_with("_net.tntp")
+    });
+    match models.len() {
+        0 => Err(Error::in_file(folder, "the folder has no arcs.csv")),
+        1 => Ok(models.remove(0)),
+        count => Err(Error::in_file(folder, format!("the folder holds {count} models: name one"))),
+    }
+}
+
+fn head(input: &mut Input) -> Result<String, Error> {
+    let (mut head, mut chunks) = (String::new(), Vec::new());
+    while head.len() < HEAD_BYTES {
+        let Some(chunk) = input.next_chunk()? else { break };
+        head += &chunk.text[..chunk.text.floor_char_boundary(HEAD_BYTES)];
+        chunks.push(chunk);
+    }
+    chunks.into_iter().rev().for_each(|chunk| input.unread(chunk));
+    Ok(head)
+}

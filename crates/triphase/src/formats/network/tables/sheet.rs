@@ -1,0 +1,152 @@
+//! The rows of data in a table, without what people and spreadsheets put around them.
+
+use csv::StringRecord;
+
+use super::header::{self, Column, Header};
+use crate::Error;
+use crate::formats::network::Reading;
+use crate::formats::network::source::Source;
+use crate::formats::text::quote;
+use crate::model::Names;
+
+/// How a row of sums begins.
+const TOTALS: [&str; 7] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"];
+
+pub(super) struct Sheet<'a> {
+    pub source: &'a Source,
+    pub delimiter: u8,
+    columns: &'static [Column],
+    /// Row by row, a cell for each of `columns`.
+    cells: Names,
+    /// Where each row begins in the text.
+    starts: Vec<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    sheet: &'a Sheet<'a>,
+    index: usize,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn read(
+        source: &'a Source,
+        columns: &'static [Column],
+        reading: &mut Reading,
+    ) -> Result<Self, Error> {
+        let header = header::find(&source.text, columns)
+            .map_err(|(offset, cause)| source.error_at(offset, cause))?;
+        let ignored = header.ignored();
+        if !ignored.is_empty() {
+            reading.warn_at(source, header.start, &format!("ignoring {}", ignored.join(", ")));
+        }
+        let delimiter = header.delimiter;
+        let mut sheet =
+            Self { source, delimiter, columns, cells: Names::default(), starts: Vec::new() };
+        let body = &source.text[header.end..];
+        let (mut rows, mut cells) = (header::reader(body, delimiter), StringRecord::new());
+        let mut start = header::row_start(&source.text, header.end);
+        while rows.read_record(&mut cells).map_err(|why| source.error_at(start, why.to_string()))? {
+            let end = header.end + rows.position().byte() as usize;
+            if holds_data(&source.text[start..end], &cells, &header, source, reading)? {
+                let picked = header.places.iter().map(|place| place.and_then(|at| cells.get(at)));
+                picked.for_each(|cell| sheet.cells.push(tidy(cell.unwrap_or_default())));
+                sheet.starts.push(start);
+            }
+            start = header::row_start(&source.text, end);
+        }
+        Ok(sheet)
+    }
+
+    pub fn rows(&'a self) -> impl Iterator<Item = Row<'a>> {
+        (0..self.starts.len()).map(|index| Row { sheet: self, index })
+    }
+
+    /// The cells after the two names of each row.
+    pub fn numbers(&'a self) -> impl Iterator<Item = &'a str> {
+        self.rows().flat_map(|row| (2..self.columns.len()).map(move |column| row.cell(column)))
+    }
+}
+
+impl<'a> Row<'a> {
+    pub fn cell(self, column: usize) -> &'a str {
+        self.sheet.cells.get(self.index * self.sheet.columns.len() + column)
+    }
+
+    /// A cell that must not be empty.
+    pub fn filled(self, column: usize) -> Result<&'a str, Error> {
+        let missing = || self.error(format!("the {} is missing", self.sheet.columns[column].what));
+        Some(self.cell(column)).filter(|cell| !cell.is_empty()).ok_or_else(missing)
+    }
+
+    pub fn error(self, cause: impl Into<String>) -> Error {
+        self.sheet.source.error_at(self.sheet.starts[self.index], cause)
+    }
+
+    /// The error that quotes a cell and goes on with `predicate`.
+    pub fn fault(self, column: usize, predicate: &str) -> Error {
+        let what = self.sheet.columns[column].what;
+        self.error(format!("the {what} {} {predicate}", quote(self.cell(column))))
+    }
+}
+
+/// Whether the row written as `text` is data, and not empty, a remark, a sum or the header again.
+fn holds_data(
+    text: &str,
+    cells: &StringRecord,
+    header: &Header,
+    source: &Source,
+    reading: &mut Reading,
+) -> Result<bool, Error> {
+    let line = || quote(text.lines().next().unwrap_or_default());
+    let spans_lines = cells.as_slice().contains('\n');
+    if spans_lines && !text.matches('"').count().is_multiple_of(2) {
+        return Err(
+            source.error_in(text, format!("a quotation mark is never closed in {}", line()))
+        );
+    }
+    let mut filled = cells.iter().map(tidy).filter(|cell| !cell.is_empty());
+    let Some(first) = filled.next() else { return Ok(false) };
+    let alone = filled.next().is_none();
+    let unnamed = |place: &Option<usize>| place.and_then(|at| cells.get(at)).is_none_or(is_blank);
+    let is_sum = header.places[..2].iter().any(unnamed)
+        && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.trim_end_matches(':')));
+    if alone && first.starts_with('#') || cells.iter().map(tidy).eq(header.cells.iter().map(tidy)) {
+        return Ok(false);
+    }
+    // Data typed with the wrong delimiter is one cell too, and must not pass for a remark.
+    let is_remark = alone
+        && first.contains(' ')
+        && !first.contains([';', '\t', '|'])
+        && first.matches(',').count() < 2;
+    if is_sum || is_remark {
+        let cause = format!("ignoring {}, which is not a row of data", line());
+        reading.warn_at(source, source.offset_of(text), &cause);
+        return Ok(false);
+    }
+    let titled = |at: usize| header.cells.get(at).is_some_and(|heading| !is_blank(heading));
+    let last_read = header.places.iter().flatten().max().copied().unwrap_or(0);
+    let mut beyond = cells.iter().enumerate().skip(last_read + 1);
+    if let Some((_, extra)) = beyond.find(|&(at, cell)| !titled(at) && !is_blank(cell)) {
+        let advice = "put quotes around a name or a number that holds the delimiter";
+        let cause = format!("{} has no column in the header: {advice}", quote(extra));
+        return Err(source.error_in(text, cause));
+    }
+    Ok(true)
+}
+
+/// A cell without unseen characters around it. Quotes after a space, and Excel's `="007"`, are
+/// not CSV's own, so they are removed here.
+fn tidy(cell: &str) -> &str {
+    let unseen = |letter: char| letter.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(letter);
+    let trimmed = cell.trim_matches(unseen);
+    let opened = trimmed.strip_prefix("=\"").or_else(|| {
+        let after_space = cell.starts_with(' ');
+        trimmed.strip_prefix('"').filter(|_| after_space)
+    });
+    opened.and_then(|rest| rest.strip_suffix('"')).map_or(trimmed, str::trim)
+}
+
+fn is_blank(cell: &str) -> bool {
+    tidy(cell).is_empty()
+}

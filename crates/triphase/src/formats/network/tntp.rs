@@ -1,0 +1,231 @@
+//! TNTP road networks: a file of links and a file of trips.
+
+use std::path::PathBuf;
+
+use foldhash::{HashMap, HashMapExt};
+
+use super::fields::{capacity, finite_number, whole_number};
+use super::source::Source;
+use super::{Reading, siblings};
+use crate::Error;
+use crate::formats::text::quote;
+use crate::model::Network;
+
+/// Trips are printed with few digits, so their sum may miss the declared total by this share.
+const TOTAL_ROUNDING: f64 = 1e-3;
+
+/// Reads the model that `named` holds the links or the trips of.
+pub(super) fn read(named: Source, reading: &mut Reading) -> Result<Network, Error> {
+    let named_trips = holds_trips(&named.text);
+    let links = named_trips.then(|| reading.load(&partner(&named, "trips", "net")?)).transpose()?;
+    let trips = match reading.options.trips {
+        Some(given) => Some(reading.load(given)?),
+        None if named_trips => None,
+        None => Some(reading.load(&partner(&named, "net", "trips")?)?),
+    };
+    read_pair(links.as_ref().unwrap_or(&named), trips.as_ref().unwrap_or(&named), reading)
+}
+
+/// The file beside `named` whose name has `other` in place of `own`.
+fn partner(named: &Source, own: &str, other: &str) -> Result<PathBuf, Error> {
+    let name = siblings::plain_name(&named.path);
+    let (stem, suffix) = match name.to_ascii_lowercase().rfind(own) {
+        Some(at) => (name[..at].to_owned(), &name[at + own.len()..]),
+        None => (format!("{}_", name.split('.').next().unwrap_or_default()), ".tntp"),
+    };
+    let names = [suffix, ".tntp", ".txt", ""].map(|suffix| format!("{stem}{other}{suffix}"));
+    let advice = if other == "trips" { ", or --trips FILE" } else { "" };
+    let missing = format!("the model needs {} beside it{advice}", names[0]);
+    siblings::find(siblings::folder_of(&named.path), names)
+        .ok_or_else(|| Error::in_file(&named.path, missing))
+}
+
+fn read_pair(links: &Source, trips: &Source, reading: &mut Reading) -> Result<Network, Error> {
+    let (metadata, body) = Metadata::read(links)?;
+    let first_through = metadata.number("FIRST THRU NODE")?.unwrap_or(1.0);
+    let mut builder = Builder {
+        network: Network::default(),
+        index: HashMap::new(),
+        first_through: if reading.options.through_zones { 0 } else { first_through as i64 },
+        declared_nodes: metadata.number("NUMBER OF NODES")?.unwrap_or(0.0) as i64,
+    };
+    builder.add_links(links, body)?;
+    let found = builder.network.arcs();
+    if let Some(declared) = metadata.number("NUMBER OF LINKS")?.filter(|&n| n != found as f64) {
+        let cause = format!("<NUMBER OF LINKS> is {declared}, but the file holds {found}");
+        if (found as f64) < declared {
+            return Err(Error::in_file(&links.path, cause));
+        }
+        reading.warn(links, &format!("{cause}; all are used"));
+    }
+
+    let (metadata, body) = Metadata::read(trips)?;
+    let total = builder.add_trips(trips, body)?;
+    if let Some(declared) = metadata.number("TOTAL OD FLOW")?
+        && (total - declared).abs() > TOTAL_ROUNDING * declared
+    {
+        let cause = format!("<TOTAL OD FLOW> is {declared}, but the trips add up to {total:.2}");
+        reading.warn(trips, &cause);
+    }
+    Ok(builder.network)
+}
+
+fn holds_trips(text: &str) -> bool {
+    let first_data = content_lines(text).find(|line| !line.starts_with('<'));
+    first_data.and_then(|line| words(line).next()).is_some_and(is_origin)
+}
+
+fn is_origin(word: &str) -> bool {
+    word.eq_ignore_ascii_case("Origin")
+}
+
+/// The `<KEY> value` lines that open a file.
+struct Metadata<'a> {
+    source: &'a Source,
+    entries: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> Metadata<'a> {
+    /// The metadata, and the text below it.
+    fn read(source: &'a Source) -> Result<(Self, &'a str), Error> {
+        let mut entries = Vec::new();
+        for line in content_lines(&source.text) {
+            let Some((key, value)) = line.strip_prefix('<').and_then(|rest| rest.split_once('>'))
+            else {
+                let cause = format!("expected <END OF METADATA> before {}", quote(line));
+                return Err(source.error_in(line, cause));
+            };
+            if key.trim().eq_ignore_ascii_case("END OF METADATA") {
+                return Ok((Self { source, entries }, &source.text[source.offset_of(value)..]));
+            }
+            entries.push((key.trim(), value.trim()));
+        }
+        Err(Error::in_file(&source.path, "the file ends before <END OF METADATA>"))
+    }
+
+    fn number(&self, key: &str) -> Result<Option<f64>, Error> {
+        let entry = self.entries.iter().find(|(name, _)| name.eq_ignore_ascii_case(key));
+        let parse = |&(_, value): &(&str, &str)| {
+            expect(self.source, value, finite_number, &format!("a number for <{key}>"))
+        };
+        entry.map(parse).transpose()
+    }
+}
+
+/// A network whose nodes are numbered in the file with gaps of any size.
+struct Builder {
+    network: Network,
+    index: HashMap<i64, u32>,
+    first_through: i64,
+    declared_nodes: i64,
+}
+
+impl Builder {
+    fn add_links(&mut self, source: &Source, body: &str) -> Result<(), Error> {
+        let mut links = Vec::new();
+        let records = content_lines(body).flat_map(|line| line.split(';'));
+        for record in records.filter(|record| !record.trim().is_empty()) {
+            let fields: Vec<&str> = record.split_whitespace().take(5).collect();
+            let [tail, head, limit, _length, time] = fields[..] else {
+                let wanted = "from, to, capacity, length and free-flow time";
+                let cause = format!("expected {wanted}, found {}", quote(record));
+                return Err(source.error_in(record, cause));
+            };
+            links.push((
+                expect(source, tail, node_number, "a node number")?,
+                expect(source, head, node_number, "a node number")?,
+                expect(source, time, finite_number, "a number for the free-flow time")?,
+                expect(source, limit, capacity, "a number for the capacity")?,
+            ));
+        }
+        let mut numbers: Vec<i64> = links.iter().flat_map(|link| [link.0, link.1]).collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        for number in numbers {
+            self.add_node(number);
+        }
+        for (tail, head, cost, capacity) in links {
+            self.network.add_arc(self.index[&tail], self.index[&head], cost, capacity);
+        }
+        Ok(())
+    }
+
+    /// Returns the sum of all trips, those within a zone included.
+    fn add_trips(&mut self, source: &Source, body: &str) -> Result<f64, Error> {
+        let (mut origin, mut total) = (None, 0.0);
+        let mut words = content_lines(body).flat_map(words);
+        while let Some(word) = words.next() {
+            let mut next = |what: &str| {
+                let cut_short = || format!("the file ends where {what} should be");
+                words.next().ok_or_else(|| source.error_in(word, cut_short()))
+            };
+            if is_origin(word) {
+                origin = Some(next("the origin's number")?);
+            } else if word != ";" {
+                let Some(origin) = origin else {
+                    let cause = format!("expected Origin, found {}", quote(word));
+                    return Err(source.error_in(word, cause));
+                };
+                expect(source, next("':'")?, |colon| (colon == ":").then_some(()), "':'")?;
+                let at_least_zero = |field| finite_number(field).filter(|&flow| flow >= 0.0);
+                let flow =
+                    expect(source, next("a flow")?, at_least_zero, "a flow of zero or more")?;
+                let ends = (self.zone(source, origin)?, self.zone(source, word)?);
+                self.network.add_demand(ends.0, ends.1, flow);
+                total += flow;
+            }
+        }
+        Ok(total)
+    }
+
+    /// The node that `field` names. A declared node need not have a link.
+    fn zone(&mut self, source: &Source, field: &str) -> Result<u32, Error> {
+        let number = expect(source, field, node_number, "a node number")?;
+        match self.index.get(&number) {
+            Some(&node) => Ok(node),
+            None if (1..=self.declared_nodes).contains(&number) => Ok(self.add_node(number)),
+            None => {
+                Err(source.error_in(field, format!("the network has no node {}", quote(field))))
+            }
+        }
+    }
+
+    fn add_node(&mut self, number: i64) -> u32 {
+        let node = self.network.add_node(&number.to_string());
+        self.network.through[node as usize] = number >= self.first_through;
+        self.index.insert(number, node);
+        node
+    }
+}
+
+/// The lines that hold something, without comments and outer spaces.
+fn content_lines(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.lines().map(|line| line.split_once('~').map_or(line, |(content, _)| content));
+    lines.map(str::trim).filter(|line| !line.is_empty())
+}
+
+/// The words of a line of trips. Each `:` and `;` is a word, spaced or not.
+fn words(mut line: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        line = line.trim_ascii_start();
+        let ends = |byte: u8| byte.is_ascii_whitespace() || byte == b':' || byte == b';';
+        let length = line.bytes().position(ends).map_or(line.len(), |length| length.max(1));
+        let word;
+        (word, line) = line.split_at(length);
+        (length > 0).then_some(word)
+    })
+}
+
+fn node_number(field: &str) -> Option<i64> {
+    whole_number(field).filter(|&number| number >= 0)
+}
+
+fn expect<'a, T>(
+    source: &Source,
+    field: &'a str,
+    parse: impl Fn(&'a str) -> Option<T>,
+    wanted: &str,
+) -> Result<T, Error> {
+    parse(field)
+        .ok_or_else(|| source.error_in(field, format!("expected {wanted}, found {}", quote(field))))
+}

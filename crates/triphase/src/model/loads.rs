@@ -1,0 +1,104 @@
+//! What a solution means for each arc, whichever kind of network model it belongs to.
+
+use rayon::iter::{IntoParallelIterator, ParallelIterator};
+
+use super::{ArcModel, NONE, Names, Network, Routing, Solution, Strand};
+
+/// The nodes and arcs of a model.
+#[derive(Clone, Copy)]
+pub(crate) struct Topology<'a> {
+    pub names: &'a Names,
+    pub tail: &'a [u32],
+    pub head: &'a [u32],
+}
+
+impl<'a> Topology<'a> {
+    /// The names of an arc's tail and head.
+    pub fn ends(&self, arc: usize) -> (&'a str, &'a str) {
+        (self.names.get(self.tail[arc] as usize), self.names.get(self.head[arc] as usize))
+    }
+}
+
+/// A value for each arc, which is NaN where the solution does not tell.
+#[derive(Clone, Debug)]
+pub(crate) struct Loads {
+    /// Of all commodities together.
+    pub flow: Vec<f64>,
+    /// The flow that counts against the arc's capacity, which other arcs may share.
+    pub counted: Vec<f64>,
+    pub capacity: Vec<f64>,
+    pub price: Vec<f64>,
+}
+
+impl Loads {
+    /// The share of the capacity in use: NaN if that is unlimited or zero.
+    pub fn utilisation(&self, arc: usize) -> f64 {
+        let capacity = self.capacity[arc];
+        if capacity.is_finite() && capacity > 0.0 { self.counted[arc] / capacity } else { f64::NAN }
+    }
+}
+
+impl Network {
+    pub fn topology(&self) -> Topology<'_> {
+        Topology { names: &self.node_names, tail: &self.tail, head: &self.head }
+    }
+
+    pub fn loads(&self, routing: &Routing) -> Loads {
+        let unknown = || vec![f64::NAN; self.arcs()];
+        let flow = routing.routes.as_ref().map_or_else(unknown, |routes| routes.flows(self));
+        let price = routing.prices.clone().unwrap_or_else(unknown);
+        Loads { counted: flow.clone(), flow, capacity: self.capacity.clone(), price }
+    }
+}
+
+impl ArcModel {
+    pub fn topology(&self) -> Topology<'_> {
+        Topology { names: &self.node_names, tail: &self.tail, head: &self.head }
+    }
+
+    /// The loads of `solution`, without the flow that goes round in idle cycles.
+    pub fn loads(&self, solution: &Solution) -> Loads {
+        let mut flow = vec![f64::NAN; self.tail.len()];
+        let mut joint_flow = vec![f64::NAN; self.joint_rows];
+        if let Some(values) = &solution.values {
+            flow.fill(0.0);
+            joint_flow.fill(0.0);
+            let idle = (0..self.commodities())
+                .into_par_iter()
+                .flat_map_iter(|k| self.strands(k, values).into_iter().filter(Strand::is_idle));
+            let mut values = values.clone();
+            for cycle in idle.collect::<Vec<_>>() {
+                cycle.columns.iter().for_each(|&column| values[column] -= cycle.amount);
+            }
+            for (column, &value) in values.iter().enumerate() {
+                if value > 0.0 && self.column_arc[column] != NONE {
+                    flow[self.column_arc[column] as usize] += value;
+                    let joint =
+                        self.lp.matrix.lane(column).filter(|&(row, _)| row < self.joint_rows);
+                    joint.for_each(|(row, _)| joint_flow[row] += value);
+                }
+            }
+        }
+        let unknown = || vec![f64::NAN; self.tail.len()];
+        Loads {
+            flow,
+            counted: self.by_arc(f64::NAN, |row| joint_flow[row]),
+            capacity: self.capacities(),
+            price: solution.duals.as_deref().map_or_else(unknown, |duals| self.prices(duals)),
+        }
+    }
+
+    /// The joint capacity of each arc.
+    pub fn capacities(&self) -> Vec<f64> {
+        self.by_arc(f64::INFINITY, |row| self.lp.row_upper[row])
+    }
+
+    /// The price of each arc's joint capacity, given the `duals` of the rows.
+    pub fn prices(&self, duals: &[f64]) -> Vec<f64> {
+        self.by_arc(0.0, |row| (-duals[row]).max(0.0))
+    }
+
+    fn by_arc(&self, uncoupled: f64, of_row: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.joint_row.iter().map(|row| row.map_or(uncoupled, |row| of_row(row as usize))).collect()
+    }
+}

@@ -1,0 +1,130 @@
+//! The proofs of optimality and infeasibility of an origin-destination network.
+
+use rayon::iter::{IntoParallelIterator, IntoParallelRefIterator, ParallelIterator};
+
+use super::{Verdict, relative_gap, violation};
+use crate::Settings;
+use crate::control::finite;
+use crate::model::{Network, Route, Routes, Routing, Status};
+use crate::network::{Digraph, ShortestPaths};
+
+/// A ray must show that this share of the demand, at least, is too much. That is far above the
+/// rounding error of its two sums.
+const RAY_MARGIN: f64 = 1e-10;
+
+/// Recomputes everything that `routing` could claim about `network`.
+pub(crate) fn judge_routing(network: &Network, routing: &Routing, settings: &Settings) -> Verdict {
+    let routes = routing.routes.as_ref();
+    let max_violation = routes.map(|routes| max_violation(network, routes));
+    let feasible = max_violation.is_some_and(|worst| worst <= settings.feasibility_tolerance);
+    let objective = routes.and_then(|routes| finite(routes.objective(network)));
+    let bound = routing.prices.as_deref().and_then(|prices| price_bound(network, prices));
+    let gap = objective.zip(bound).map(|(objective, bound)| relative_gap(objective, bound));
+    let proven = if routing.ray.as_deref().is_some_and(|ray| proves_no_fit(network, ray)) {
+        Some(Status::Infeasible)
+    } else if feasible && gap.is_some_and(|gap| gap <= settings.gap) {
+        Some(Status::Optimal)
+    } else {
+        None
+    };
+    let max_violation = max_violation.and_then(finite);
+    Verdict { proven, feasible, objective, bound, gap, max_violation }
+}
+
+/// The first route that is no path from its origin to its destination, or passes through a zone.
+pub(crate) fn broken_route<'a>(network: &Network, routes: &'a Routes) -> Option<Route<'a>> {
+    let all = (0..routes.len()).into_par_iter().map(|route| routes.get(route));
+    all.find_first(|route| !is_path(network, route))
+}
+
+fn is_path(network: &Network, route: &Route) -> bool {
+    let demand = network.demands[route.demand];
+    let mut node = demand.origin;
+    for (position, &arc) in route.arcs.iter().enumerate() {
+        let passable = position == 0 || network.through[node as usize];
+        if network.tail[arc as usize] != node || !passable {
+            return false;
+        }
+        node = network.head[arc as usize];
+    }
+    node == demand.destination
+}
+
+/// The largest relative violation of a sign, a demand or a capacity. Infinite if a route is broken.
+pub(crate) fn max_violation(network: &Network, routes: &Routes) -> f64 {
+    if broken_route(network, routes).is_some() {
+        return f64::INFINITY;
+    }
+    let mut served = routes.unmet.clone();
+    routes.iter().for_each(|route| served[route.demand] += route.amount);
+    let most_unmet = if network.unmet_cost.is_some() { f64::INFINITY } else { 0.0 };
+    let signs = routes.amount.iter().map(|&amount| violation(amount, 0.0, f64::INFINITY));
+    let unmet = routes.unmet.iter().map(|&amount| violation(amount, 0.0, most_unmet));
+    let demands = network.demands.iter().zip(served);
+    let demands = demands.map(|(demand, served)| violation(served, demand.amount, demand.amount));
+    let arcs = routes.flows(network).into_iter().zip(&network.capacity);
+    let arcs = arcs.map(|(flow, &capacity)| violation(flow, f64::NEG_INFINITY, capacity));
+    signs.chain(unmet).chain(demands).chain(arcs).fold(0.0, f64::max)
+}
+
+/// The Lagrangian bound on the objective that `prices` prove.
+fn price_bound(network: &Network, prices: &[f64]) -> Option<f64> {
+    let rent = capacity_value(network, prices)?;
+    let lengths: Vec<f64> = network.cost.iter().zip(prices).map(|(c, price)| c + price).collect();
+    if lengths.iter().any(|&length| length < 0.0) {
+        return None;
+    }
+    finite(demand_value(network, &lengths, network.unmet_cost.unwrap_or(f64::INFINITY)) - rent)
+}
+
+/// Whether `ray` proves that the demand does not fit. With an unmet cost it always fits.
+fn proves_no_fit(network: &Network, ray: &[f64]) -> bool {
+    network.unmet_cost.is_none()
+        && largest_share(network, ray).is_some_and(|share| share < 1.0 - RAY_MARGIN)
+}
+
+/// A share of the demand that no flow can exceed: carrying all of it would use more length than
+/// the arcs have to offer.
+pub(crate) fn largest_share(network: &Network, lengths: &[f64]) -> Option<f64> {
+    // Scaled so that no sum overflows, which would pass for a destination out of reach.
+    let longest = lengths.iter().fold(f64::MIN_POSITIVE, |most, &length| most.max(length));
+    let lengths: Vec<f64> = lengths.iter().map(|length| length / longest).collect();
+    let offered = capacity_value(network, &lengths)?;
+    finite(offered / demand_value(network, &lengths, f64::INFINITY))
+}
+
+/// `Σ value · capacity`, if each value is finite, zero or more, and zero on an unlimited arc.
+fn capacity_value(network: &Network, values: &[f64]) -> Option<f64> {
+    let mut terms = values.iter().zip(&network.capacity).filter(|&(&value, _)| value != 0.0);
+    let add = |sum: f64, (&value, capacity)| finite(sum + value * capacity).filter(|_| value > 0.0);
+    terms.try_fold(0.0, add)
+}
+
+/// `Σ amount · min(distance, most)`.
+fn demand_value(network: &Network, lengths: &[f64], most: f64) -> f64 {
+    let demands = network.demands.iter().zip(distances(network, lengths));
+    demands.fold(0.0, |sum, (demand, distance)| sum + demand.amount * distance.min(most))
+}
+
+/// For each demand, the length of its shortest route: infinite if it has none.
+pub(crate) fn distances(network: &Network, lengths: &[f64]) -> Vec<f64> {
+    let through = |node: usize| network.through[node];
+    let graph = Digraph::new(network.nodes(), &network.tail, &network.head, through);
+    let origins = network.origins();
+    let trees = origins.par_iter().map_init(
+        || ShortestPaths::new(&graph),
+        |tree, origin| {
+            tree.search(origin.node as usize, lengths);
+            let demands = origin.demands.iter().map(|&index| network.demands[index as usize]);
+            demands.map(|demand| tree.distance(demand.destination as usize)).collect()
+        },
+    );
+    let mut distances = vec![0.0; network.demands.len()];
+    for (origin, found) in origins.iter().zip(trees.collect::<Vec<Vec<f64>>>()) {
+        origin.demands.iter().zip(found).for_each(|(&index, d)| distances[index as usize] = d);
+    }
+    distances
+}
+
+#[cfg(test)]
+mod tests;
