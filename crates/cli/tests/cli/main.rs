@@ -1,0 +1,8 @@
+//! Tests that run the real binary. They are one program, to spare link time.
+
+mod bad_input;
+mod checking;
+mod commands;
+mod endings;
+mod stopping;
+mod support;
