@@ -112,7 +112,10 @@ fn summary(answer: &Answer) -> String {
         rows.push(("Violation", text::error(answer.max_violation)));
     }
     if answer.bound.is_some() && answer.status != Status::Infeasible {
-        let gap = answer.gap.map(|_| format!(" (gap {})", text::error(answer.gap)));
+        let gap = answer
+            .gap
+            .filter(|_| answer.feasible)
+            .map(|_| format!(" (gap {})", text::error(answer.gap)));
         rows.push(("Bound", text::value(answer.bound) + &gap.unwrap_or_default()));
     }
     if !answer.phases.is_empty() {

@@ -12,8 +12,8 @@ use crate::model::{Lp, Sense, SparseMatrix};
 
 impl Highs {
     /// The presolved LP, or else the ending that presolve itself reached.
-    pub fn presolve(&mut self) -> Result<Lp, Ending> {
-        let ending = self.solve_by(&mut |_| {}, |highs| {
+    pub fn presolve(&mut self, progress: &mut dyn FnMut(u64)) -> Result<Lp, Ending> {
+        let ending = self.solve_by(progress, |highs| {
             // SAFETY: see the type.
             let status = unsafe { sys::Highs_presolve(highs.raw.as_ptr()) };
             highs.record(status);

@@ -1,5 +1,6 @@
 //! Stops HiGHS on time, even in the parts of it that heed no callback.
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -53,6 +54,7 @@ impl Highs {
         self.pass_deadline();
         // SAFETY: see the type.
         if unsafe { sys::Highs_getNumNz(self.raw.as_ptr()) } < WATCHED_ENTRIES {
+            start_scheduler();
             return Some(job(self));
         }
         signals.iterations.store(0, Ordering::Relaxed);
@@ -60,6 +62,7 @@ impl Highs {
         let mut away = mem::replace(self, Self::new(&Lp::default(), &signals.alarm));
         let (sender, receiver) = mpsc::channel();
         let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            start_scheduler();
             let result = job(&mut away);
             // No one listens once the job has been abandoned.
             sender.send((away, result)).ok();
@@ -91,6 +94,16 @@ impl Highs {
             let spent = unsafe { sys::Highs_getRunTime(self.raw.as_ptr()) };
             self.set_real(c"time_limit", spent + left);
         }
+    }
+}
+
+/// HiGHS has a scheduler for each thread, which a run starts. Crossover crashes without one.
+fn start_scheduler() {
+    thread_local!(static STARTED: Cell<bool> = const { Cell::new(false) });
+    if !STARTED.replace(true) {
+        let empty = Highs::new(&Lp::default(), &Alarm::default());
+        // SAFETY: see `Highs`.
+        unsafe { sys::Highs_run(empty.raw.as_ptr()) };
     }
 }
 

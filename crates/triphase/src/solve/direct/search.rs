@@ -58,7 +58,7 @@ impl<'a> Search<'a> {
     /// Presolve, the dual simplex method and postsolve. Continues with HiGHS's opinion.
     pub fn presolved_simplex(&mut self, lp: &Lp) -> ControlFlow<(), Ending> {
         let mut whole = self.instance(lp)?;
-        let presolved = match whole.presolve() {
+        let presolved = match whole.presolve(&mut |done| self.report(done)) {
             Ok(presolved) => presolved,
             Err(ending) => return self.go_on(ending),
         };
@@ -161,17 +161,14 @@ impl<'a> Search<'a> {
 
     fn run(&mut self, highs: &mut Highs) -> Ending {
         highs.set_int(c"simplex_iteration_limit", self.iterations_left() as i32);
-        let ending = highs.run_with_progress(&mut |done| {
-            self.monitor.iteration(
-                Phase::Direct,
-                self.iterations + done,
-                f64::NAN,
-                f64::NAN,
-                f64::NAN,
-            );
-        });
+        let ending = highs.run_with_progress(&mut |done| self.report(done));
         self.iterations += highs.iterations() + highs.interior_iterations();
         ending
+    }
+
+    /// Reports that the current run has `done` iterations. HiGHS tells no more while it runs.
+    fn report(&self, done: u64) {
+        self.monitor.iteration(Phase::Direct, self.iterations + done, f64::NAN, f64::NAN, f64::NAN);
     }
 
     /// At most what HiGHS can count.

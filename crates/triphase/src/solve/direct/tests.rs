@@ -116,6 +116,23 @@ fn the_iteration_limit_keeps_the_point_and_the_bound() {
 }
 
 #[test]
+fn crossover_works_on_a_thread_that_has_not_run_highs() {
+    // The larger model is handed to a thread of its own.
+    for (commodities, bases) in [(2, 6), (11, 24)] {
+        let lp = Airlift { commodities, bases, days: 8 }.lp(1);
+        let settings = Settings { vertex: true, ..Settings::default() };
+        let optimum = direct(&lp, &Settings::default(), &Monitor::silent()).solution;
+        let polished = std::thread::spawn(move || {
+            let monitor = Monitor::silent();
+            let mut search = Search::new(&lp, &settings, &monitor);
+            let _ = search.polish(&lp, optimum);
+            (search.best.verdict.proven, search.best.solution.basis.is_some())
+        });
+        assert_eq!(polished.join().unwrap(), (Some(Status::Optimal), true));
+    }
+}
+
+#[test]
 fn an_interrupt_ends_a_running_solve() {
     let lp = Airlift { commodities: 11, bases: 60, days: 60 }.lp(1);
     let interrupt = Interrupt::default();
