@@ -38,6 +38,7 @@ mod settings;
 mod solve;
 #[cfg(test)]
 mod testing;
+mod structure;
 mod verify;
 
 pub use api::{

@@ -11,6 +11,15 @@ pub(crate) enum RowPlace {
     Idle,
 }
 
+impl RowPlace {
+    pub fn block(self) -> Option<u32> {
+        match self {
+            Self::Block(block) => Some(block),
+            Self::Coupling | Self::Idle => None,
+        }
+    }
+}
+
 /// Where a column belongs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ColumnPlace {

@@ -1,5 +1,17 @@
 //! Algorithms on a single network. They know nothing of blocks or coupling.
 
+mod cost;
+mod dormant;
+mod flow;
+#[cfg(test)]
+mod flow_tests;
+mod graph;
 mod shortest_paths;
+mod simplex;
+mod tree;
 
+pub(crate) use cost::{ArcCosts, Piece};
+pub(crate) use flow::{ActiveArc, Effort, MinCostFlow};
+pub(crate) use graph::Graph;
 pub(crate) use shortest_paths::{Digraph, ShortestPaths};
+pub(crate) use simplex::Halt;

@@ -1,0 +1,44 @@
+//! Convex piecewise-linear arc costs, produced one piece at a time.
+
+/// A stretch of flow over which an arc's cost is linear.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Piece {
+    pub slope: f64,
+    pub from: f64,
+    pub to: f64,
+}
+
+impl Piece {
+    /// The piece beyond a bound at `flow`: no length, and a slope that nothing can pay.
+    pub fn wall(flow: f64, up: bool) -> Self {
+        Self { slope: if up { f64::INFINITY } else { f64::NEG_INFINITY }, from: flow, to: flow }
+    }
+
+    /// The piece next to `flow` of a linear cost between two bounds.
+    #[inline]
+    pub fn linear(slope: f64, lower: f64, upper: f64, flow: f64, up: bool) -> Self {
+        let open = if up { flow < upper } else { flow > lower };
+        if open { Self { slope, from: lower, to: upper } } else { Self::wall(flow, up) }
+    }
+
+    pub fn is_wall(&self) -> bool {
+        self.slope.is_infinite()
+    }
+
+    /// Where the piece ends for a flow that goes up, or down.
+    #[inline]
+    pub fn end(&self, up: bool) -> f64 {
+        if up { self.to } else { self.from }
+    }
+}
+
+/// The cost of each arc's flow. Slopes never fall as flow rises.
+///
+/// An arc's lower bound is zero or below, and an arc that has no flow may always keep none.
+pub(crate) trait ArcCosts {
+    /// The piece that `arc`'s flow enters when it goes up, or down, from `flow`.
+    fn piece(&self, arc: u32, flow: f64, up: bool) -> Piece;
+
+    /// Whether `arc` may not lie dormant. It must not if its flow can be negative.
+    fn stays_active(&self, arc: u32) -> bool;
+}

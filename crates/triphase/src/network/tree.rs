@@ -1,0 +1,293 @@
+//! A rooted spanning tree with node potentials, threaded in preorder.
+
+/// The node that every tree starts with.
+pub(super) const ROOT: u32 = 0;
+
+/// A node's place in the tree, and the flow on the edge from its parent.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Node {
+    pub parent: u32,
+    /// Nodes in the subtree, this one included.
+    pub size: u32,
+    pub edge: Edge,
+}
+
+/// The flow on a tree edge, seen from the parent.
+///
+/// The rooms are kept beside the flow because `room - step` is exactly positive whenever
+/// `room > step`, which keeps the tree strongly feasible in floating point.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Edge {
+    pub flow: f64,
+    /// How much more can go from the parent to the node at the present slope.
+    pub room_down: f64,
+    /// How much can go the other way.
+    pub room_up: f64,
+}
+
+impl Edge {
+    #[inline]
+    pub fn push_down(&mut self, amount: f64) {
+        self.flow += amount;
+        self.room_down -= amount;
+        self.room_up += amount;
+    }
+
+    fn reversed(self) -> Self {
+        Self { flow: -self.flow, room_down: self.room_up, room_up: self.room_down }
+    }
+}
+
+/// Which arc a tree edge is.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Link {
+    /// `None` on the artificial edges, which hang from the root.
+    pub arc: Option<u32>,
+    /// Whether the arc points from the parent to the node.
+    pub points_down: bool,
+    /// Cost of one unit from the parent to the node.
+    pub slope: f64,
+}
+
+impl Link {
+    fn reversed(self) -> Self {
+        Self { arc: self.arc, points_down: !self.points_down, slope: -self.slope }
+    }
+}
+
+/// An exchange of one tree edge for another.
+pub(super) struct Exchange {
+    /// The node whose edge leaves.
+    pub cut: u32,
+    /// The end of the new edge that lies in `cut`'s subtree.
+    pub inner: u32,
+    /// Its other end.
+    pub outer: u32,
+    /// The nearest ancestor that `inner` and `outer` share.
+    pub apex: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Tree {
+    pub nodes: Vec<Node>,
+    pub links: Vec<Link>,
+    /// A child's potential is its parent's plus the slope between them.
+    pub potential: Vec<f64>,
+    /// The preorder, as a ring.
+    next: Vec<u32>,
+    previous: Vec<u32>,
+    /// The last node of each subtree in the preorder.
+    last: Vec<u32>,
+}
+
+impl Tree {
+    pub fn new() -> Self {
+        Self {
+            nodes: vec![Node { size: 1, ..Node::default() }],
+            links: vec![Link::default()],
+            potential: vec![0.0],
+            next: vec![ROOT],
+            previous: vec![ROOT],
+            last: vec![ROOT],
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Adds a leaf. Call [`recount`](Self::recount) before the next exchange.
+    pub fn add_leaf(&mut self, parent: u32, edge: Edge, link: Link) -> u32 {
+        let (leaf, after) = (self.len() as u32, self.next[parent as usize]);
+        self.nodes.push(Node { parent, size: 1, edge });
+        self.links.push(link);
+        self.potential.push(self.potential[parent as usize] + link.slope);
+        self.next.push(after);
+        self.previous.push(parent);
+        self.last.push(leaf);
+        self.next[parent as usize] = leaf;
+        self.previous[after as usize] = leaf;
+        leaf
+    }
+
+    /// Every node but the root, parents first.
+    pub fn preorder(&self) -> impl Iterator<Item = u32> + '_ {
+        std::iter::successors(Some(ROOT), |&node| Some(self.next[node as usize]))
+            .skip(1)
+            .take(self.len() - 1)
+    }
+
+    /// Every node but the root, children first.
+    pub fn postorder(&self) -> impl Iterator<Item = u32> + '_ {
+        std::iter::successors(Some(ROOT), |&node| Some(self.previous[node as usize]))
+            .skip(1)
+            .take(self.len() - 1)
+    }
+
+    /// The tree on `kept`, a preorder of the root and some nodes with all their ancestors.
+    pub fn renumbered(&self, kept: &[u32], new_node: &[u32], new_arc: &[u32]) -> Self {
+        let count = kept.len() as u32;
+        let old = || kept.iter().map(|&node| node as usize);
+        let mut tree = Self {
+            nodes: old()
+                .map(|v| Node { parent: new_node[self.nodes[v].parent as usize], ..self.nodes[v] })
+                .collect(),
+            links: old()
+                .map(|v| Link {
+                    arc: self.links[v].arc.map(|arc| new_arc[arc as usize]),
+                    ..self.links[v]
+                })
+                .collect(),
+            potential: old().map(|v| self.potential[v]).collect(),
+            next: (1..count).chain([ROOT]).collect(),
+            previous: [count - 1].into_iter().chain(0..count - 1).collect(),
+            last: vec![ROOT; kept.len()],
+        };
+        tree.recount();
+        tree
+    }
+
+    /// Recomputes the size and the last node of every subtree.
+    pub fn recount(&mut self) {
+        for (index, (node, last)) in self.nodes.iter_mut().zip(&mut self.last).enumerate() {
+            (node.size, *last) = (1, index as u32);
+        }
+        let mut node = self.previous[ROOT as usize] as usize;
+        while node != ROOT as usize {
+            let Node { parent, size, .. } = self.nodes[node];
+            let parent = parent as usize;
+            let unseen = self.nodes[parent].size == 1;
+            self.last[parent] = self.last[if unseen { node } else { parent }];
+            self.nodes[parent].size += size;
+            node = self.previous[node] as usize;
+        }
+    }
+
+    /// Recomputes the potentials from the slopes, and returns the largest magnitude among them.
+    pub fn recompute_potentials(&mut self) -> f64 {
+        self.potential[ROOT as usize] = 0.0;
+        let (mut node, mut largest) = (self.next[ROOT as usize] as usize, 0.0);
+        while node != ROOT as usize {
+            let potential =
+                self.potential[self.nodes[node].parent as usize] + self.links[node].slope;
+            self.potential[node] = potential;
+            if potential.abs() > largest {
+                largest = potential.abs();
+            }
+            node = self.next[node] as usize;
+        }
+        largest
+    }
+
+    /// Cuts a subtree off, and hangs it by `inner` from `outer` on the given edge.
+    pub fn exchange(&mut self, exchange: &Exchange, edge: Edge, link: Link) {
+        let &Exchange { cut, inner, outer, apex } = exchange;
+        let Node { parent, size, .. } = self.nodes[cut as usize];
+        self.unthread(cut);
+        self.resize_path(parent, apex, size.wrapping_neg());
+        self.resize_path(outer, apex, size);
+        let end = self.rethread_from(inner, cut);
+        self.turn_stem(exchange, end, edge, link);
+        self.thread_below(outer, inner, end);
+        let shift = self.potential[outer as usize] + link.slope - self.potential[inner as usize];
+        self.shift_potentials(inner, shift);
+    }
+
+    #[inline]
+    fn join(&mut self, first: u32, second: u32) {
+        self.next[first as usize] = second;
+        self.previous[second as usize] = first;
+    }
+
+    /// Takes `top`'s subtree out of the preorder.
+    fn unthread(&mut self, top: u32) {
+        let (before, end) = (self.previous[top as usize], self.last[top as usize]);
+        self.join(before, self.next[end as usize]);
+        self.replace_last(self.nodes[top as usize].parent, end, before);
+    }
+
+    /// Puts the preorder run from `top` to `end` in as the first child of `parent`.
+    fn thread_below(&mut self, parent: u32, top: u32, end: u32) {
+        self.join(end, self.next[parent as usize]);
+        self.join(parent, top);
+        self.replace_last(parent, parent, end);
+    }
+
+    /// Makes the subtrees that end in `old`, from `node`'s upwards, end in `new`.
+    fn replace_last(&mut self, mut node: u32, old: u32, new: u32) {
+        // The root is its own parent, and stops the climb once it is changed.
+        while self.last[node as usize] == old {
+            self.last[node as usize] = new;
+            node = self.nodes[node as usize].parent;
+        }
+    }
+
+    fn resize_path(&mut self, mut node: u32, apex: u32, change: u32) {
+        while node != apex {
+            let entry = &mut self.nodes[node as usize];
+            entry.size = entry.size.wrapping_add(change);
+            node = entry.parent;
+        }
+    }
+
+    /// Reorders `cut`'s subtree to start at `inner`, and returns its new last node.
+    ///
+    /// Each node on the stem from `inner` to `cut` follows its former child, together with
+    /// whatever came before and after that child's subtree in its own.
+    fn rethread_from(&mut self, inner: u32, cut: u32) -> u32 {
+        let mut child = inner;
+        let mut end = self.last[inner as usize];
+        let (mut before, mut after) = (self.previous[inner as usize], self.next[end as usize]);
+        while child != cut {
+            let parent = self.nodes[child as usize].parent;
+            let parent_end = self.last[parent as usize];
+            let before_parent = self.previous[parent as usize];
+            self.join(end, parent);
+            end = before;
+            if parent_end != self.last[child as usize] {
+                self.join(end, after);
+                (end, after) = (parent_end, self.next[parent_end as usize]);
+            }
+            (child, before) = (parent, before_parent);
+        }
+        end
+    }
+
+    /// Reverses the parents on the stem, whose subtrees now all end in `end`.
+    fn turn_stem(&mut self, exchange: &Exchange, end: u32, edge: Edge, mut link: Link) {
+        let total = self.nodes[exchange.cut as usize].size;
+        let mut node = exchange.inner;
+        let mut new = Node { parent: exchange.outer, size: total, edge };
+        loop {
+            let old = std::mem::replace(&mut self.nodes[node as usize], new);
+            link = std::mem::replace(&mut self.links[node as usize], link).reversed();
+            self.last[node as usize] = end;
+            if node == exchange.cut {
+                return;
+            }
+            new = Node { parent: node, size: total - old.size, edge: old.edge.reversed() };
+            node = old.parent;
+        }
+    }
+
+    /// Raises the potentials of `top`'s subtree, or lowers all the others if they are fewer.
+    fn shift_potentials(&mut self, top: u32, shift: f64) {
+        let (size, end) = (self.nodes[top as usize].size as usize, self.last[top as usize]);
+        let (mut front, mut back, count, shift) = if 2 * size <= self.len() {
+            (top, end, size, shift)
+        } else {
+            (self.next[end as usize], self.previous[top as usize], self.len() - size, -shift)
+        };
+        let potential = &mut self.potential[..];
+        let (next, previous) = (&self.next[..potential.len()], &self.previous[..potential.len()]);
+        // Walking in from both ends keeps two loads in flight.
+        for _ in 0..count / 2 {
+            potential[front as usize] += shift;
+            potential[back as usize] += shift;
+            (front, back) = (next[front as usize], previous[back as usize]);
+        }
+        if count % 2 == 1 {
+            potential[front as usize] += shift;
+        }
+    }
+}

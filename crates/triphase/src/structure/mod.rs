@@ -1,0 +1,45 @@
+//! Finds blocks, and the networks among them, from the matrix alone: never from names or order.
+
+mod networks;
+
+use crate::model::{Lp, Partition, RowPlace};
+
+/// A partition, and which of its blocks are networks.
+#[derive(Clone, Debug)]
+pub(crate) struct Structure {
+    pub partition: Partition,
+    pub is_network: Vec<bool>,
+    /// For each row of a network block, a factor after which each column's two entries cancel.
+    pub row_scale: Vec<f64>,
+}
+
+impl Structure {
+    /// The arrangement that suits `lp` best. It has no blocks if there are none to use.
+    pub fn detect(lp: &Lp) -> Self {
+        networks::largest(lp, &lp.matrix.transposed(lp.rows()))
+    }
+
+    /// Recognises the networks among the blocks of `partition`.
+    pub fn of(lp: &Lp, partition: Partition) -> Self {
+        networks::among(lp, partition)
+    }
+
+    pub fn network_blocks(&self) -> usize {
+        self.is_network.iter().filter(|&&is| is).count()
+    }
+
+    /// The same blocks, except that a linking column stays in its first block and its other rows couple.
+    pub fn without_linking_columns(&self, lp: &Lp) -> Self {
+        let mut rows = self.partition.rows.clone();
+        for column in self.partition.linking_columns() {
+            let mut home = None;
+            for (row, _) in lp.matrix.lane(column) {
+                if matches!(rows[row], RowPlace::Block(block) if block != *home.get_or_insert(block))
+                {
+                    rows[row] = RowPlace::Coupling;
+                }
+            }
+        }
+        Self::of(lp, Partition::from_rows(lp, |row| rows[row].block()))
+    }
+}
