@@ -26,6 +26,7 @@
 //! | `θ` | `pole` | where the shifted barrier of a row is infinite |
 
 mod api;
+mod blocks;
 mod control;
 mod error;
 mod formats;
@@ -34,11 +35,12 @@ mod highs;
 mod interior;
 mod model;
 mod network;
+mod phases;
 mod settings;
 mod solve;
+mod structure;
 #[cfg(test)]
 mod testing;
-mod structure;
 mod verify;
 
 pub use api::{

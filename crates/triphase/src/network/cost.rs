@@ -39,6 +39,6 @@ pub(crate) trait ArcCosts {
     /// The piece that `arc`'s flow enters when it goes up, or down, from `flow`.
     fn piece(&self, arc: u32, flow: f64, up: bool) -> Piece;
 
-    /// Whether `arc` may not lie dormant. It must not if its flow can be negative.
-    fn stays_active(&self, arc: u32) -> bool;
+    /// Whether `arc`'s flow may be negative.
+    fn is_two_way(&self, arc: u32) -> bool;
 }

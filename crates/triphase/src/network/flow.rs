@@ -24,15 +24,6 @@ pub(crate) enum Effort {
     Searches(u32),
 }
 
-/// An arc that the simplex method sees. All the others are empty.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct ActiveArc {
-    pub arc: u32,
-    pub flow: f64,
-    /// The flow when the last solve began.
-    pub before: f64,
-}
-
 /// A flow problem and its last flow and tree, from which each solve starts.
 #[derive(Clone, Debug)]
 pub(crate) struct MinCostFlow {
@@ -90,7 +81,6 @@ impl MinCostFlow {
     ) -> Result<(), Halt> {
         self.solves += 1;
         self.retire_idle_arcs(costs);
-        self.simplex.arcs.iter_mut().for_each(|arc| arc.before = arc.flow);
         self.simplex.reprice(self.penalty, costs);
         self.reopen(changed, costs);
         if !self.meets_supplies() {
@@ -118,28 +108,23 @@ impl MinCostFlow {
         self.simplex.pivots
     }
 
-    pub fn active_arcs(&self) -> impl Iterator<Item = ActiveArc> + '_ {
-        self.simplex.arcs.iter().map(|arc| ActiveArc {
-            arc: arc.id,
-            flow: arc.flow,
-            before: arc.before,
-        })
+    /// The active arcs and their flows. All other arcs are empty.
+    pub fn flows(&self) -> impl Iterator<Item = (u32, f64)> + '_ {
+        self.simplex.arcs.iter().map(|arc| (arc.id, arc.flow))
     }
 
-    /// Replaces the flow of each active arc. The new flows must meet the supplies too.
-    pub fn set_flows(&mut self, mut flow: impl FnMut(ActiveArc) -> f64) {
-        for arc in &mut self.simplex.arcs {
-            arc.flow = flow(ActiveArc { arc: arc.id, flow: arc.flow, before: arc.before });
+    /// Makes `arcs` active, so that they can be given flow.
+    pub fn activate(&mut self, arcs: impl Iterator<Item = u32>, costs: &impl ArcCosts) {
+        for arc in arcs {
+            if !self.is_active[arc as usize] {
+                self.wake(arc, costs);
+            }
         }
     }
 
-    pub fn tree_arcs(&self) -> impl Iterator<Item = u32> + '_ {
-        self.simplex
-            .tree
-            .links
-            .iter()
-            .filter_map(|link| link.arc)
-            .map(|arc| self.simplex.arcs[arc as usize].id)
+    /// Replaces the flow of each active arc. The new flows must meet the supplies too.
+    pub fn set_flows(&mut self, flow: impl Fn(u32) -> f64) {
+        self.simplex.arcs.iter_mut().for_each(|arc| arc.flow = flow(arc.id));
     }
 
     /// Node potentials that prove the last solve optimal, if it was: no arc could gain from the
@@ -187,7 +172,7 @@ impl MinCostFlow {
         self.artificial_flows().find(|(_, flow)| flow.abs() > self.flow_tolerance)?;
         let graph = &*self.graph;
         let mut flow = vec![0.0; graph.arcs()];
-        self.active_arcs().for_each(|active| flow[active.arc as usize] = active.flow);
+        self.flows().for_each(|(arc, amount)| flow[arc as usize] = amount);
         let mut stack: Vec<u32> =
             self.artificial_flows().filter(|&(_, flow)| flow < 0.0).map(|(node, _)| node).collect();
         let mut reached = vec![false; graph.nodes()];
@@ -341,5 +326,5 @@ impl MinCostFlow {
 #[inline]
 fn dormant_slope(arc: u32, costs: &impl ArcCosts) -> Option<f64> {
     let first = costs.piece(arc, 0.0, true);
-    (first.slope >= 0.0 && !costs.stays_active(arc)).then_some(first.slope)
+    (first.slope >= 0.0 && !costs.is_two_way(arc)).then_some(first.slope)
 }

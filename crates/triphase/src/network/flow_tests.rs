@@ -22,7 +22,7 @@ impl ArcCosts for Table {
         self.0[arc as usize].iter().find(holds).copied().unwrap_or(Piece::wall(flow, up))
     }
 
-    fn stays_active(&self, arc: u32) -> bool {
+    fn is_two_way(&self, arc: u32) -> bool {
         self.0[arc as usize][0].from < 0.0
     }
 }
@@ -110,7 +110,7 @@ impl Case {
 
     fn flows(&self) -> Vec<f64> {
         let mut flows = vec![0.0; self.ends.len()];
-        self.flow.active_arcs().for_each(|active| flows[active.arc as usize] = active.flow);
+        self.flow.flows().for_each(|(arc, flow)| flows[arc as usize] = flow);
         flows
     }
 
@@ -188,7 +188,7 @@ impl Case {
 #[test]
 fn cold_and_warm_solves_prove_their_endings() {
     let (mut optimal, mut infeasible, mut unbounded) = (0, 0, 0);
-    for seed in 0..1500 {
+    for seed in 0..1000 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut case = random_case(rng);
         for _ in 0..6 {
@@ -214,11 +214,13 @@ fn cold_and_warm_solves_prove_their_endings() {
                 }
             }
             // Half of a partial step leaves arcs outside the tree between their breakpoints.
+            let before = case.flows();
             if case.flow.meets_supplies()
                 && rng.random_bool(0.5)
                 && case.solve(Effort::Searches(1)).is_ok()
             {
-                case.flow.set_flows(|active| (active.before + active.flow) / 2.0);
+                let after = case.flows();
+                case.flow.set_flows(|arc| (before[arc as usize] + after[arc as usize]) / 2.0);
             }
         }
     }

@@ -11,7 +11,7 @@ mod simplex;
 mod tree;
 
 pub(crate) use cost::{ArcCosts, Piece};
-pub(crate) use flow::{ActiveArc, Effort, MinCostFlow};
+pub(crate) use flow::{Effort, MinCostFlow};
 pub(crate) use graph::Graph;
 pub(crate) use shortest_paths::{Digraph, ShortestPaths};
 pub(crate) use simplex::Halt;

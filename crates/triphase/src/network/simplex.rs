@@ -38,8 +38,6 @@ pub(super) struct Arc {
     pub last_used: u32,
     /// Out of date for tree arcs while a run is under way.
     pub flow: f64,
-    /// The flow when the solve began.
-    pub before: f64,
     /// The ends of a tree arc's piece.
     from: f64,
     to: f64,
@@ -383,7 +381,7 @@ impl Simplex {
 
     fn push_arc(&mut self, id: u32, tail: u32, head: u32, now: u32) -> usize {
         self.offers.push(Offer { tail, head, up: f64::INFINITY, down: f64::NEG_INFINITY });
-        self.arcs.push(Arc { id, last_used: now, flow: 0.0, before: 0.0, from: 0.0, to: 0.0 });
+        self.arcs.push(Arc { id, last_used: now, flow: 0.0, from: 0.0, to: 0.0 });
         self.arcs.len() - 1
     }
 

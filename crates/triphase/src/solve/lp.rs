@@ -1,11 +1,13 @@
-//! The choice of a method for an LP.
+//! Runs methods on an LP, one after another, until one proves its answer.
 
 use super::Shape;
+use super::choice::{Choice, choose};
 use super::direct::direct;
 use crate::control::{Attempt, Monitor};
 use crate::model::{Lp, Partition};
-use crate::verify::{Verdict, judge};
-use crate::{Method, Settings};
+use crate::structure::Structure;
+use crate::verify::{Verdict, crossed_bounds, judge};
+use crate::{Method, Settings, interior, phases};
 
 /// An attempt, what it is worth, and the method that made it.
 pub(crate) struct Solved {
@@ -22,18 +24,82 @@ pub(crate) fn solve_lp(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Solved {
-    let (_, shape) = inspect_lp(lp, given);
-    if let Some(method) = settings.method.filter(|&method| method != Method::Direct) {
-        monitor.warn(format!("{method} cannot take this model, so direct takes over"));
+    let (structure, shape) = structure_of(lp, given);
+    let run = |method: Method| {
+        let attempt = attempt(method, lp, &structure, settings, monitor);
+        Solved { verdict: judge(lp, &attempt.solution, settings), attempt, method, shape }
+    };
+    if crossed_bounds(lp).is_some() {
+        return run(Method::Direct);
     }
-    let attempt = direct(lp, settings, monitor);
-    let verdict = judge(lp, &attempt.solution, settings);
-    Solved { attempt, verdict, method: Method::Direct, shape }
+    let Choice { first, fallbacks } = choose(lp, &structure, settings, monitor);
+    let mut best = run(first);
+    let mut last = first;
+    for next in fallbacks {
+        if best.is_final(settings) {
+            break;
+        }
+        monitor.warn(format!("{last} ended without a proof, so {next} takes over"));
+        best = best.or_better(run(next), lp);
+        last = next;
+    }
+    best
 }
 
 /// The `given` blocks, or else those that can be found.
 pub(crate) fn inspect_lp(lp: &Lp, given: Option<&Partition>) -> (Partition, Shape) {
-    let partition = given.cloned().unwrap_or_else(|| Partition::from_rows(lp, |_| None));
-    let shape = Shape::of(lp, &partition, 0);
-    (partition, shape)
+    let (structure, shape) = structure_of(lp, given);
+    (structure.partition, shape)
+}
+
+fn structure_of(lp: &Lp, given: Option<&Partition>) -> (Structure, Shape) {
+    let structure =
+        given.map_or_else(|| Structure::detect(lp), |given| Structure::of(lp, given.clone()));
+    let shape = Shape::of(lp, &structure.partition, structure.network_blocks());
+    (structure, shape)
+}
+
+fn attempt(
+    method: Method,
+    lp: &Lp,
+    structure: &Structure,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Attempt {
+    match method {
+        Method::Direct => direct(lp, settings, monitor),
+        Method::Interior => interior::solve(lp, &structure.partition, settings, monitor),
+        Method::Multiplier | Method::Barrier
+            if structure.partition.linking_columns().next().is_some() =>
+        {
+            phases::solve(lp, &structure.without_linking_columns(lp), method, settings, monitor)
+        }
+        Method::Multiplier | Method::Barrier => {
+            phases::solve(lp, structure, method, settings, monitor)
+        }
+    }
+}
+
+impl Solved {
+    /// Whether there is a proof, a limit was reached, or the user asked to stop before the finish.
+    fn is_final(&self, settings: &Settings) -> bool {
+        let stops_unproven =
+            !settings.finish && matches!(self.method, Method::Multiplier | Method::Barrier);
+        self.verdict.proven.is_some()
+            || self.attempt.stopped.is_some()
+            || (stops_unproven && self.verdict.objective.is_some())
+    }
+
+    /// `later`, unless it has no proof and the worse point. Either way it says why the solve ended.
+    fn or_better(mut self, later: Self, lp: &Lp) -> Self {
+        let badness = |verdict: &Verdict| match (verdict.feasible, verdict.objective) {
+            (true, Some(objective)) => (0.0, lp.sense.sign() * objective),
+            _ => (verdict.max_violation.unwrap_or(f64::INFINITY), 0.0),
+        };
+        if later.verdict.proven.is_some() || badness(&later.verdict) < badness(&self.verdict) {
+            return later;
+        }
+        self.attempt.stopped = later.attempt.stopped;
+        self
+    }
 }

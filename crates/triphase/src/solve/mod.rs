@@ -1,5 +1,6 @@
 //! Chooses a method, runs it, and gives each ending its proof.
 
+mod choice;
 mod direct;
 pub(crate) mod explain;
 mod lp;

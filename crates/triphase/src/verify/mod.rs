@@ -3,5 +3,7 @@
 mod lp;
 mod network;
 
-pub(crate) use lp::{Verdict, crossed_bounds, farkas_gain, judge, relative_gap, violation};
+pub(crate) use lp::{
+    Verdict, crossed_bounds, farkas_gain, judge, proves_infeasible, relative_gap, violation,
+};
 pub(crate) use network::{broken_route, distances, judge_routing, largest_share};

@@ -1,0 +1,200 @@
+//! All the blocks of a model, with the best point and the best bound that they have given.
+
+use rayon::prelude::*;
+
+use super::block::Quote;
+use super::general::GeneralSolver;
+use super::network::NetworkSolver;
+use super::{Block, Coupling, Failure};
+use crate::control::Alarm;
+use crate::model::{Lp, Solution};
+use crate::structure::Structure;
+
+/// Results are collected for each block and added in order, so no sum depends on the threads.
+pub(crate) struct Blocks<'a> {
+    lp: &'a Lp,
+    pub coupling: Coupling,
+    pub blocks: Vec<Block>,
+    /// The best proven bound on the cost, and the model's duals that prove it.
+    bound: f64,
+    duals: Option<Vec<f64>>,
+    /// The cost and values of a feasible point that the blocks have since left.
+    kept: Option<(f64, Vec<f64>)>,
+    has_point: bool,
+}
+
+impl<'a> Blocks<'a> {
+    /// Takes `lp` apart along `structure`, which has no linking columns.
+    pub fn new(lp: &'a Lp, structure: &Structure, alarm: &Alarm) -> Self {
+        let coupling = Coupling::new(lp, &structure.partition);
+        let members = structure.partition.members();
+        let mut place = vec![None; lp.rows()];
+        for members in &members {
+            (0..).zip(&members.rows).for_each(|(at, &row)| place[row as usize] = Some(at));
+        }
+        let network = |rows: &[u32], columns: &[u32]| {
+            Block::new(NetworkSolver::new(
+                lp,
+                &coupling,
+                rows,
+                columns,
+                &place,
+                &structure.row_scale,
+            ))
+        };
+        let general = |rows: &[u32], columns: &[u32]| {
+            Block::new(GeneralSolver::new(lp, &coupling, rows, columns, &place, alarm))
+        };
+        let mut blocks: Vec<Block> =
+            (members.par_iter().zip(&structure.is_network).with_max_len(1))
+                .map(|(block, &is_network)| {
+                    if is_network {
+                        network(&block.rows, &block.columns)
+                    } else {
+                        general(&block.rows, &block.columns)
+                    }
+                })
+                .collect();
+        if !coupling.loose.is_empty() {
+            blocks.push(network(&[], &coupling.loose));
+        }
+        Self {
+            lp,
+            coupling,
+            blocks,
+            bound: f64::NEG_INFINITY,
+            duals: None,
+            kept: None,
+            has_point: false,
+        }
+    }
+
+    /// Moves each block to its own minimum, whose sum is the first bound.
+    pub fn relax(&mut self, alarm: &Alarm) -> Result<(), Failure> {
+        let price = vec![0.0; self.coupling.len()];
+        let is_bounded = self.each(|block| block.relax(&price, alarm))?;
+        self.has_point = true;
+        if is_bounded.iter().all(|&is| is) {
+            self.offer_bound(self.cost(), &price);
+        }
+        Ok(())
+    }
+
+    /// Solves each block at `price`, which improves the Lagrangian bound if it can.
+    /// With `frees`, the finish gains the variables that this takes; returns how many were new.
+    pub fn price(&mut self, price: &[f64], frees: bool, alarm: &Alarm) -> Result<usize, Failure> {
+        let price = self.admissible(price);
+        let Quote { value, freed } = self.quote(1.0, &price, frees, alarm)?;
+        self.offer_bound(value, &price);
+        Ok(freed)
+    }
+
+    /// A dual ray of the model, if the least load that the blocks can have is worth more at
+    /// `price` than the coupling rows allow.
+    pub fn disprove(&mut self, price: &[f64], alarm: &Alarm) -> Result<Option<Vec<f64>>, Failure> {
+        let price = self.admissible(price);
+        let excess = self.quote(0.0, &price, false, alarm)?.value;
+        Ok((excess > 0.0)
+            .then(|| self.multipliers(&price, 1.0))
+            .filter(|ray| crate::verify::proves_infeasible(self.lp, ray)))
+    }
+
+    /// Runs `task` on every block, side by side. The first block's failure is the one reported.
+    pub fn each<T: Send>(
+        &mut self,
+        task: impl Fn(&mut Block) -> Result<T, Failure> + Sync,
+    ) -> Result<Vec<T>, Failure> {
+        let outcomes: Vec<_> = self.blocks.par_iter_mut().with_max_len(1).map(&task).collect();
+        outcomes.into_iter().collect()
+    }
+
+    /// Moves each block its share of the way to the point that it proposed.
+    pub fn advance(&mut self, shares: &[f64]) {
+        self.blocks.par_iter_mut().zip(shares).for_each(|(block, &share)| block.advance(share));
+    }
+
+    pub fn load(&self) -> Vec<f64> {
+        let mut load = vec![0.0; self.coupling.len()];
+        self.blocks.iter().for_each(|block| block.add_load(1.0, &mut load));
+        load
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.blocks.iter().map(|block| block.part.cost).sum()
+    }
+
+    /// The present point's objective, in the user's sense.
+    pub fn objective(&self) -> f64 {
+        self.reported(self.cost())
+    }
+
+    /// The best proven bound, in the user's sense.
+    pub fn bound(&self) -> f64 {
+        self.reported(self.bound)
+    }
+
+    /// Remembers the present point, which is feasible, in case the solve stops at a worse one.
+    pub fn keep_point(&mut self) {
+        if self.kept.as_ref().is_none_or(|(cost, _)| self.cost() < *cost) {
+            self.kept = Some((self.cost(), self.values()));
+        }
+    }
+
+    /// The best point and duals, as the model's own.
+    pub fn into_solution(mut self, tolerance: f64) -> Solution {
+        let is_feasible = self.coupling.violation(&self.load()) <= tolerance;
+        let kept = self.kept.take().filter(|(cost, _)| !is_feasible || *cost < self.cost());
+        let values =
+            kept.map(|(_, values)| values).or_else(|| self.has_point.then(|| self.values()));
+        Solution { values, duals: self.duals, ..Solution::default() }
+    }
+
+    fn quote(
+        &mut self,
+        weight: f64,
+        price: &[f64],
+        frees: bool,
+        alarm: &Alarm,
+    ) -> Result<Quote, Failure> {
+        let quotes = self.each(|block| block.quote(weight, price, frees, alarm))?;
+        Ok(Quote {
+            value: quotes.iter().map(|quote| quote.value).sum::<f64>() - self.coupling.worth(price),
+            freed: quotes.iter().map(|quote| quote.freed).sum(),
+        })
+    }
+
+    fn admissible(&self, price: &[f64]) -> Vec<f64> {
+        price.iter().enumerate().map(|(row, &price)| self.coupling.admissible(row, price)).collect()
+    }
+
+    /// Takes a bound that the blocks' last solves, at `price`, have proven.
+    fn offer_bound(&mut self, bound: f64, price: &[f64]) {
+        if bound > self.bound {
+            self.bound = bound;
+            self.duals = Some(self.multipliers(price, self.lp.sense.sign()));
+        }
+    }
+
+    /// A multiplier for each of the model's rows, from `price` and the blocks' last solves.
+    fn multipliers(&self, price: &[f64], sign: f64) -> Vec<f64> {
+        let of_blocks: Vec<_> = self.blocks.par_iter().map(|block| block.solver.duals()).collect();
+        let of_coupling = self.coupling.rows.iter().zip(price).map(|(&row, price)| (row, -price));
+        let mut multipliers = vec![0.0; self.lp.rows()];
+        for (row, value) in of_blocks.into_iter().flatten().chain(of_coupling) {
+            // Adding zero turns a negative zero into a plain one.
+            multipliers[row as usize] = sign * value + 0.0;
+        }
+        multipliers
+    }
+
+    fn values(&self) -> Vec<f64> {
+        let mut values = vec![0.0; self.lp.columns()];
+        self.blocks.iter().for_each(|block| block.write_values(&mut values));
+        self.coupling.fill_slacks(self.lp, &self.load(), &mut values);
+        values
+    }
+
+    fn reported(&self, cost: f64) -> f64 {
+        self.lp.sense.sign() * cost + self.lp.offset
+    }
+}

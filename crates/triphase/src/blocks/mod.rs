@@ -1,0 +1,28 @@
+//! A model taken apart: its blocks, and the coupling rows between them.
+//!
+//! The phases see blocks only through [`Blocks`] and [`Block`], and exchange only vectors over the
+//! coupling rows and the finish's short column lists. Everything here is a minimisation.
+
+mod block;
+mod chains;
+mod coupling;
+mod decomposed;
+mod general;
+mod master;
+mod network;
+mod part;
+mod penalty;
+mod scales;
+mod solver;
+
+pub(crate) use block::{Block, Direction};
+pub(crate) use coupling::Coupling;
+pub(crate) use decomposed::Blocks;
+pub(crate) use master::Master;
+pub(crate) use penalty::{Ladder, Penalty};
+pub(crate) use scales::Scales;
+pub(crate) use solver::Failure;
+
+pub(crate) fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,56 @@
+//! The natural sizes of loads and prices, so that a model in other units is solved the same way.
+
+use rayon::prelude::*;
+
+use super::Blocks;
+use super::block::Magnitudes;
+
+/// Sizes measured at the blocks' present point. All are positive.
+#[derive(Debug)]
+pub(crate) struct Scales {
+    /// The size of each coupling row's load: its limit, or failing that what its variables carry.
+    pub load: Vec<f64>,
+    /// The price at which each row would charge its variables about what they cost.
+    pub price: Vec<f64>,
+    /// The mean size of the variables that are in use, and their mean cost for a unit.
+    pub amount: f64,
+    pub unit_cost: f64,
+    /// The largest cost of a unit of any variable.
+    pub largest_cost: f64,
+}
+
+impl Scales {
+    pub fn of(blocks: &Blocks<'_>) -> Self {
+        let magnitudes: Vec<Magnitudes> =
+            blocks.blocks.par_iter().map(|block| block.magnitudes()).collect();
+        let total = |of: fn(&Magnitudes) -> f64| magnitudes.iter().map(of).sum::<f64>();
+        let largest_cost =
+            first_positive([magnitudes.iter().map(|m| m.largest_cost).fold(0.0, f64::max)]);
+        let amount = first_positive([total(|m| m.amount) / total(|m| m.count)]);
+        let unit_cost = first_positive([total(|m| m.cost) / total(|m| m.amount), largest_cost]);
+
+        let coupling = &blocks.coupling;
+        let (mut sum, mut count) = (vec![0.0; coupling.len()], vec![0.0; coupling.len()]);
+        for entry in blocks.blocks.iter().flat_map(|block| block.part.all_entries()) {
+            sum[entry.row as usize] += entry.coefficient.abs();
+            count[entry.row as usize] += 1.0;
+        }
+        let coefficient = |row: usize| first_positive([sum[row] / count[row]]);
+        let limit = |row: usize| {
+            let (lower, upper) = (coupling.lower[row].abs(), coupling.upper[row].abs());
+            first_positive([lower.max(upper), lower.min(upper), coefficient(row) * amount])
+        };
+        Self {
+            load: (0..coupling.len()).map(limit).collect(),
+            price: (0..coupling.len()).map(|row| unit_cost / coefficient(row)).collect(),
+            amount,
+            unit_cost,
+            largest_cost,
+        }
+    }
+}
+
+/// The first of `sizes` that is positive and finite, or else 1.
+fn first_positive<const N: usize>(sizes: [f64; N]) -> f64 {
+    sizes.into_iter().find(|size| size.is_normal()).unwrap_or(1.0)
+}

@@ -1,0 +1,63 @@
+//! The trait behind which each kind of block is solved.
+
+use super::Penalty;
+use super::part::Part;
+use crate::control::Alarm;
+use crate::model::{BasisStatus, Lp, SparseMatrix};
+use crate::network::Effort;
+
+/// What a block minimises over its own rows and bounds.
+#[derive(Clone, Copy)]
+pub(super) enum Objective<'a> {
+    /// `weight` times its cost, plus its load at these prices.
+    Priced { weight: f64, price: &'a [f64] },
+    /// Its cost plus the penalty's piecewise-linear model, within `radius` of its point.
+    Penalised { penalty: &'a dyn Penalty, radius: f64, effort: Effort },
+}
+
+/// Why a block has no minimum to offer.
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The block has no point. A dual ray on the model's rows shows it.
+    Infeasible(Vec<(u32, f64)>),
+    /// The objective falls without end along a ray through these variables.
+    Ray(Vec<u32>),
+    Alarm,
+    Numerical,
+}
+
+/// A block with only its free variables left to move, as an LP in the changes from its point.
+#[derive(Debug, Default)]
+pub(super) struct Restriction {
+    /// The block's own rows, and the columns' bounds. Costs and coupling entries follow from `members`.
+    pub lp: Lp,
+    /// For each column, the variables that move with it and at what rate.
+    pub members: SparseMatrix,
+    /// Where each row rested in the last LP of the finish.
+    pub rows: Vec<BasisStatus>,
+}
+
+pub(super) trait BlockSolver: Send + Sync {
+    /// Minimises from the last basis. Returns the variables that differ from `part`'s point, with their values.
+    fn minimise(
+        &mut self,
+        part: &Part,
+        objective: Objective<'_>,
+        alarm: &Alarm,
+    ) -> Result<Vec<(u32, f64)>, Failure>;
+
+    /// The duals of the block's rows in the last minimum of a priced objective, by the model's row numbers.
+    fn duals(&self) -> Vec<(u32, f64)>;
+
+    /// The block's LP on the variables that the finish may move.
+    fn restrict(&self, part: &Part) -> Restriction;
+
+    /// Notes where the rows of the last restriction came to rest.
+    fn remember_rows(&mut self, _rows: &[BasisStatus]) {}
+
+    /// How many times a move may be made before a row of the block could break.
+    fn longest_move(&self) -> f64;
+
+    /// A count of the work done so far that does not depend on the machine.
+    fn work(&self) -> u64;
+}

@@ -1,0 +1,212 @@
+//! Schultz and Meyer's shifted barrier method (1990), after its relaxed phase.
+//!
+//! Both phases take steps on the barrier problem (4): minimise `c'x - τ Σ ln(θ - D x)` over the
+//! blocks. The feasibility phase pulls the poles `θ` in to the limits `d`; the final phase lowers
+//! the weight `τ`. Equation numbers are the paper's. A row with two limits has a term for each.
+
+use super::coordination::coordinate;
+use super::{Exit, Handover, Run};
+use crate::blocks::{Coupling, Ladder, Penalty, Scales, tune};
+use crate::control::Phase;
+use crate::network::Effort;
+
+/// `λ_θ` of (6): how far a shifted pole moves towards its load in each iteration.
+const POLE_PULL: f64 = 0.9;
+/// `λ_τ`: what the weight is multiplied by in each iteration of the final phase.
+const WEIGHT_DECAY: f64 = 0.5;
+/// `τ⁰`, in units of the largest cost times `Θ`.
+const FIRST_WEIGHT: f64 = 10.0;
+/// `ε` in `τ_inf = ε / J`, in the same units (Theorem 2.1).
+const ACCURACY: f64 = 1e-8;
+/// `Θ` of (5), as a share of the mean variable. The paper's 1 is about this on its problems.
+const FIRST_SHIFT: f64 = 0.005;
+/// `γ`: the share of a row's slack that one block may claim in one step.
+const TRUST: f64 = 0.7;
+/// The first piece of a block's model of the barrier spans this share of the slack.
+const PIECE: f64 = 0.1;
+/// A slack below this share of its row's scale is rounding, and no step may go there.
+const ROUNDING: f64 = 1e-13;
+/// The feasibility phase gives up after this many iterations in which the shifts do not halve.
+const PATIENCE: u32 = 20;
+
+/// One side of a coupling row, as `sign * load <= limit`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Side {
+    pub row: usize,
+    pub sign: f64,
+    limit: f64,
+    /// `θ`. It rests at `limit` once the load has come inside.
+    pole: f64,
+    /// The least shift, for a row that has no inside, such as an equality. It is well within the
+    /// feasibility tolerance.
+    allowance: f64,
+    /// The least slack.
+    pub floor: f64,
+}
+
+impl Side {
+    pub fn slack(&self, load: &[f64]) -> f64 {
+        self.pole - self.sign * load[self.row]
+    }
+
+    /// How far the pole is from a place that makes the row hold.
+    fn shift(&self) -> f64 {
+        (self.pole - (self.limit + self.allowance)).max(0.0)
+    }
+}
+
+/// The barrier function and the loads at which it stands.
+pub(super) struct Barrier {
+    /// Grouped by row: `first[row]..first[row + 1]`.
+    pub sides: Vec<Side>,
+    first: Vec<usize>,
+    /// `τ`.
+    pub weight: f64,
+    pub load: Vec<f64>,
+}
+
+pub(super) fn solve(run: &mut Run<'_>, scales: &Scales) -> Result<Handover, Exit> {
+    let mut barrier = Barrier::new(run, scales);
+    let outcome = reach_feasibility(run, &mut barrier, scales)
+        .and_then(|is_feasible| if is_feasible { converge(run, &mut barrier) } else { Ok(()) });
+    let price = barrier.prices();
+    if matches!(outcome, Ok(()) | Err(Exit::OutOfIterations)) {
+        // Theorem 2.1 needs exact minimisers of (4), so the bound comes from the blocks instead.
+        run.blocks.price(&price, false, &run.monitor.alarm)?;
+    }
+    outcome.map(|()| Handover { price, memory: tune("BMEM", 10.0) as u32 })
+}
+
+/// The feasibility phase. Returns whether it brought every pole in to its limit.
+fn reach_feasibility(
+    run: &mut Run<'_>,
+    barrier: &mut Barrier,
+    scales: &Scales,
+) -> Result<bool, Exit> {
+    run.begin(Phase::Feasibility);
+    let (mut milestone, mut waited) = (f64::INFINITY, 0);
+    loop {
+        let shift: f64 =
+            barrier.sides.iter().map(|side| side.shift() / scales.load[side.row]).sum();
+        if shift == 0.0 {
+            return Ok(true);
+        }
+        (milestone, waited) =
+            if shift <= milestone / 2.0 { (shift, 0) } else { (milestone, waited + 1) };
+        if waited == PATIENCE {
+            run.test_infeasibility(&barrier.prices())?;
+            return Ok(false);
+        }
+        step(run, barrier)?;
+        barrier.pull_poles();
+    }
+}
+
+/// The final phase, in which every point is feasible.
+fn converge(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
+    run.begin(Phase::Final);
+    let least_weight = barrier.weight / FIRST_WEIGHT * ACCURACY / barrier.sides.len().max(1) as f64;
+    while barrier.weight > least_weight && !barrier.is_at_rounding_level() {
+        barrier.weight = (WEIGHT_DECAY * barrier.weight).max(least_weight);
+        step(run, barrier)?;
+    }
+    Ok(())
+}
+
+/// One step on the barrier problem: each block's direction (7), then their coordination (8).
+fn step(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
+    run.may_iterate()?;
+    let (alarm, penalty) = (&run.monitor.alarm, &*barrier);
+    let directions = run
+        .blocks
+        .each(|block| block.propose(penalty, Effort::Optimum, alarm).map(|()| block.direction()))?;
+    let shares = coordinate(barrier, &run.blocks.blocks, &directions, alarm);
+    run.blocks.advance(&shares);
+    barrier.load = run.blocks.load();
+    run.count(&barrier.load);
+    Ok(())
+}
+
+impl Barrier {
+    /// The barrier of (5), shifted past each limit that the relaxed point reaches or breaks.
+    fn new(run: &Run<'_>, scales: &Scales) -> Self {
+        let (coupling, load): (&Coupling, _) = (&run.blocks.coupling, run.blocks.load());
+        let unit = tune("THETA", FIRST_SHIFT) * scales.amount;
+        let (mut sides, mut first) = (Vec::new(), vec![0]);
+        for row in 0..coupling.len() {
+            for (sign, limit) in [(1.0, coupling.upper[row]), (-1.0, -coupling.lower[row])] {
+                if limit.is_finite() {
+                    let floor = ROUNDING * scales.load[row].max(load[row].abs());
+                    let allowance = run.settings.feasibility_tolerance / 10.0
+                        * (1.0 + limit.abs()).min(scales.load[row]);
+                    let shift = unit * scales.unit_cost / scales.price[row];
+                    let pole = if sign * load[row] < limit - allowance.max(2.0 * floor) {
+                        limit
+                    } else {
+                        (sign * load[row]).max(limit) + shift
+                    };
+                    sides.push(Side { row, sign, limit, pole, allowance, floor });
+                }
+            }
+            first.push(sides.len());
+        }
+        Self { sides, first, weight: FIRST_WEIGHT * scales.largest_cost * unit, load }
+    }
+
+    /// The update (6).
+    fn pull_poles(&mut self) {
+        for side in self.sides.iter_mut().filter(|side| side.pole > side.limit) {
+            let load = side.sign * self.load[side.row];
+            let pulled = POLE_PULL * load + (1.0 - POLE_PULL) * side.pole;
+            let nearest = (side.limit + side.allowance)
+                .max(load + side.allowance / 2.0)
+                .max(load + 2.0 * side.floor);
+            side.pole = if load < side.limit - side.allowance.max(2.0 * side.floor) {
+                side.limit
+            } else {
+                pulled.max(nearest).min(side.pole)
+            };
+        }
+    }
+
+    fn is_at_rounding_level(&self) -> bool {
+        self.sides.iter().any(|side| side.slack(&self.load) <= 2.0 * side.floor)
+    }
+
+    pub fn sides_of(&self, row: usize) -> std::ops::Range<usize> {
+        self.first[row]..self.first[row + 1]
+    }
+
+    /// The barrier's gradient, `τ / (θ - D x)`.
+    fn prices(&self) -> Vec<f64> {
+        (0..self.load.len()).map(|row| self.derivative(row, 0.0)).collect()
+    }
+}
+
+impl Penalty for Barrier {
+    /// The trust region is decoupled: each block may use `γ` of the slack as if it were alone.
+    fn ladder(&self, row: usize) -> Ladder {
+        let mut ladder = Ladder {
+            step: f64::INFINITY,
+            flat: Ladder::NOWHERE,
+            reach: [f64::NEG_INFINITY, f64::INFINITY],
+        };
+        for side in &self.sides[self.sides_of(row)] {
+            let slack = side.slack(&self.load).max(side.floor);
+            ladder.step = ladder.step.min(*PIECE_T * slack);
+            ladder.reach[usize::from(side.sign > 0.0)] = side.sign * TRUST * slack;
+        }
+        ladder
+    }
+
+    fn derivative(&self, row: usize, change: f64) -> f64 {
+        let sides = self.sides[self.sides_of(row)].iter();
+        sides
+            .map(|side| {
+                side.sign * self.weight
+                    / (side.slack(&self.load).max(side.floor) - side.sign * change)
+            })
+            .sum()
+    }
+}
+static PIECE_T: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("PIECE", PIECE));

@@ -1,0 +1,159 @@
+//! The coordination problem (8): how far each block goes along its own direction.
+//!
+//! It has one variable `w` for each block, with simple bounds, and is solved approximately by a
+//! projected Newton method that never leaves the barrier's domain.
+
+use faer::linalg::solvers::Solve;
+use faer::{Mat, Side as Triangle};
+
+use super::barrier::Barrier;
+use crate::blocks::{Block, Direction};
+use crate::control::Alarm;
+use crate::model::SparseMatrix;
+
+/// The Newton system is dense, so beyond this many blocks neighbours share a variable.
+const MOST_VARIABLES: usize = 400;
+const NEWTON_STEPS: usize = 30;
+/// Newton's method stops when a step gains less than this share of all its steps together.
+const ENOUGH: f64 = 1e-4;
+/// A step is halved at most this often in search of a decrease.
+const HALVINGS: usize = 50;
+/// The share of the decrease promised by the gradient that a step must deliver.
+const ARMIJO: f64 = 1e-4;
+/// Added to the Hessian's diagonal, relative to it, as two blocks may have the same effect.
+const REGULARISATION: f64 = 1e-10;
+/// No slack shrinks by more than this factor in one coordination, which keeps rounding at bay.
+const DEEPEST_CUT: f64 = 1e-3;
+
+/// The barrier function along the directions, less its value at `w = 0`.
+struct Problem {
+    cost: Vec<f64>,
+    longest: Vec<f64>,
+    /// For each side that some direction touches, the share of its slack that each variable uses.
+    usage: SparseMatrix,
+    /// The largest share of each such side's slack that may be used.
+    usable: Vec<f64>,
+    weight: f64,
+}
+
+/// The share of its direction that each block should take.
+pub(super) fn coordinate(
+    barrier: &Barrier,
+    blocks: &[Block],
+    directions: &[Direction],
+    alarm: &Alarm,
+) -> Vec<f64> {
+    let group = blocks.len().div_ceil(MOST_VARIABLES).max(1);
+    let problem = Problem::new(barrier, blocks, directions, group);
+    let (mut w, mut value) = (vec![0.0; problem.cost.len()], 0.0);
+    for _ in 0..NEWTON_STEPS {
+        let (gradient, hessian) = problem.derivatives(&w);
+        let step = problem.newton_step(&w, &gradient, &hessian);
+        let Some((next, next_value)) = problem.search(&w, value, &gradient, &step) else { break };
+        let gain = value - next_value;
+        (w, value) = (next, next_value);
+        if gain <= ENOUGH * -value || alarm.rung().is_some() {
+            break;
+        }
+    }
+    (0..blocks.len()).map(|block| w[block / group]).collect()
+}
+
+impl Problem {
+    fn new(barrier: &Barrier, blocks: &[Block], directions: &[Direction], group: usize) -> Self {
+        let slack: Vec<f64> =
+            barrier.sides.iter().map(|side| side.slack(&barrier.load).max(side.floor)).collect();
+        let (mut cost, mut longest, mut by_variable) =
+            (Vec::new(), Vec::new(), SparseMatrix::default());
+        for (blocks, directions) in blocks.chunks(group).zip(directions.chunks(group)) {
+            cost.push(directions.iter().map(|direction| direction.cost).sum());
+            longest.push(
+                directions.iter().map(|direction| direction.longest).fold(f64::INFINITY, f64::min),
+            );
+            let changes = blocks
+                .iter()
+                .zip(directions)
+                .flat_map(|(block, direction)| block.rows().iter().zip(&direction.load));
+            by_variable.push_lane(changes.filter(|(_, change)| **change != 0.0).flat_map(
+                |(&row, change)| {
+                    let slack = &slack;
+                    barrier
+                        .sides_of(row as usize)
+                        .map(move |at| (at, barrier.sides[at].sign * change / slack[at]))
+                },
+            ));
+        }
+        let by_side = by_variable.transposed(slack.len());
+        let (mut usage, mut usable) = (SparseMatrix::default(), Vec::new());
+        for at in (0..slack.len()).filter(|&at| !by_side.span(at).is_empty()) {
+            usage.push_lane(by_side.lane(at));
+            usable.push(1.0 - DEEPEST_CUT.max(barrier.sides[at].floor / slack[at]));
+        }
+        Self { cost, longest, usage, usable, weight: barrier.weight }
+    }
+
+    /// Infinite outside the domain.
+    fn value(&self, w: &[f64]) -> f64 {
+        let term = |side: usize| match self.usage.dot(side, w) {
+            used if used > self.usable[side] => f64::INFINITY,
+            used => -(-used).ln_1p(),
+        };
+        dot(&self.cost, w) + self.weight * (0..self.usable.len()).map(term).sum::<f64>()
+    }
+
+    fn derivatives(&self, w: &[f64]) -> (Vec<f64>, Mat<f64>) {
+        let (mut gradient, mut hessian) = (self.cost.clone(), Mat::zeros(w.len(), w.len()));
+        for side in 0..self.usable.len() {
+            let left = 1.0 - self.usage.dot(side, w);
+            for (k, usage) in self.usage.lane(side) {
+                let slope = self.weight * usage / left;
+                gradient[k] += slope;
+                let (curvature, column) = (slope / left, hessian.col_as_slice_mut(k));
+                self.usage.lane(side).for_each(|(l, other)| column[l] += curvature * other);
+            }
+        }
+        (gradient, hessian)
+    }
+
+    /// Newton's step in the variables that are curved and not held at a bound.
+    fn newton_step(&self, w: &[f64], gradient: &[f64], hessian: &Mat<f64>) -> Vec<f64> {
+        let to_bound = |k: usize| if gradient[k] < 0.0 { self.longest[k] - w[k] } else { -w[k] };
+        // A variable that would overshoot its bound even alone goes straight for that bound.
+        let is_held = |k: usize| gradient[k].abs() >= hessian[(k, k)] * to_bound(k).abs();
+        let mut step: Vec<f64> = (0..w.len())
+            .map(|k| if is_held(k) { to_bound(k) } else { -gradient[k] / hessian[(k, k)] })
+            .collect();
+        let free: Vec<usize> = (0..w.len()).filter(|&k| !is_held(k)).collect();
+        let system = Mat::from_fn(free.len(), free.len(), |i, j| {
+            hessian[(free[i], free[j])] * if i == j { 1.0 + REGULARISATION } else { 1.0 }
+        });
+        if let Ok(factor) = system.llt(Triangle::Lower) {
+            let solution = factor.solve(Mat::from_fn(free.len(), 1, |i, _| -gradient[free[i]]));
+            free.iter().enumerate().for_each(|(i, &k)| step[k] = solution[(i, 0)]);
+        }
+        step
+    }
+
+    /// The first of the halved, projected steps that lowers the value enough, and that value.
+    fn search(
+        &self,
+        w: &[f64],
+        value: f64,
+        gradient: &[f64],
+        step: &[f64],
+    ) -> Option<(Vec<f64>, f64)> {
+        (0..HALVINGS).find_map(|halvings| {
+            let length = 0.5f64.powi(halvings as i32);
+            let next: Vec<f64> = (0..w.len())
+                .map(|k| (w[k] + length * step[k]).clamp(0.0, self.longest[k]))
+                .collect();
+            let promised = dot(gradient, &next) - dot(gradient, w);
+            let next_value = self.value(&next);
+            (next_value < value + ARMIJO * promised.min(0.0)).then_some((next, next_value))
+        })
+    }
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

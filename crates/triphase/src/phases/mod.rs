@@ -1,0 +1,182 @@
+//! The decomposition methods: relax, coordinate by barrier or multipliers, and finish.
+
+mod barrier;
+mod coordination;
+mod finish;
+mod multiplier;
+mod schedule;
+
+use std::time::Instant;
+
+use crate::blocks::{Blocks, Failure, Scales};
+use crate::control::{Attempt, Monitor, Phase, PhaseReport};
+use crate::model::{Lp, Solution, Status};
+use crate::structure::Structure;
+use crate::verify::relative_gap;
+use crate::{Method, Settings};
+
+/// Why a method ends before its last phase does.
+#[derive(Debug)]
+enum Exit {
+    Block(Failure),
+    /// A dual ray of the model.
+    Infeasible(Vec<f64>),
+    OutOfIterations,
+    Stalled,
+}
+
+impl From<Failure> for Exit {
+    fn from(failure: Failure) -> Self {
+        Self::Block(failure)
+    }
+}
+
+/// What the phases of one solve share.
+struct Run<'a> {
+    blocks: Blocks<'a>,
+    settings: &'a Settings,
+    monitor: &'a Monitor<'a>,
+    phases: Vec<PhaseReport>,
+    /// The running phase, when it began, and its iterations.
+    phase: (Phase, Instant, u64),
+    /// Iterations that count against the limit.
+    iterations: u64,
+    finish_columns: usize,
+}
+
+/// Solves `lp` by `method`, which is `Barrier` or `Multiplier`. `structure` has no linking columns.
+pub(crate) fn solve(
+    lp: &Lp,
+    structure: &Structure,
+    method: Method,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Attempt {
+    let phase = (Phase::Relaxed, Instant::now(), 0);
+    if crate::blocks::tune("CPU", 0.0) > 0.0 {
+        eprintln!("cpu start {:.3}", finish::cpu());
+    }
+    let blocks = Blocks::new(lp, structure, &monitor.alarm);
+    let mut run = Run {
+        blocks,
+        settings,
+        monitor,
+        phases: Vec::new(),
+        phase,
+        iterations: 0,
+        finish_columns: 0,
+    };
+    let exit = run_phases(&mut run, method).err();
+    run.end_phase();
+    let Run { blocks, phases, finish_columns, .. } = run;
+    let proof = |ray| Solution { dual_ray: Some(ray), ..Solution::default() };
+    let (solution, stopped) = match exit {
+        Some(Exit::Infeasible(ray)) => (proof(ray), None),
+        Some(Exit::Block(Failure::Infeasible(entries))) => {
+            let mut ray = vec![0.0; lp.rows()];
+            entries.into_iter().for_each(|(row, value)| ray[row as usize] = value);
+            (proof(ray), None)
+        }
+        Some(Exit::Block(Failure::Alarm)) => {
+            (blocks.into_solution(settings.feasibility_tolerance), monitor.alarm.rung())
+        }
+        Some(Exit::OutOfIterations) => {
+            (blocks.into_solution(settings.feasibility_tolerance), Some(Status::IterationLimit))
+        }
+        Some(Exit::Stalled | Exit::Block(_)) | None => {
+            (blocks.into_solution(settings.feasibility_tolerance), None)
+        }
+    };
+    Attempt { solution, stopped, phases, finish_columns }
+}
+
+fn run_phases(run: &mut Run<'_>, method: Method) -> Result<(), Exit> {
+    run.blocks.relax(&run.monitor.alarm)?;
+    run.report(&run.blocks.load());
+    if run.is_proven() {
+        return Ok(());
+    }
+    let scales = Scales::of(&run.blocks);
+    let handover = if method == Method::Barrier {
+        barrier::solve(run, &scales)
+    } else {
+        multiplier::solve(run, &scales)
+    }?;
+    if run.settings.finish && !run.is_proven() {
+        finish::solve(run, &scales, handover)?;
+    }
+    Ok(())
+}
+
+/// What a method tells the finish.
+struct Handover {
+    /// Its estimate of the optimal prices.
+    price: Vec<f64>,
+    /// Over how many of its last iterations a variable's moving shows it to be unsettled.
+    memory: u32,
+}
+
+impl Run<'_> {
+    fn begin(&mut self, phase: Phase) {
+        self.end_phase();
+        self.phase = (phase, Instant::now(), 0);
+    }
+
+    fn end_phase(&mut self) {
+        let (phase, began, iterations) = self.phase;
+        if crate::blocks::tune("CPU", 0.0) > 0.0 {
+            eprintln!(
+                "cpu {phase} {:.3} its {iterations} work {}",
+                finish::cpu(),
+                self.blocks.blocks.iter().map(|b| b.work()).sum::<u64>()
+            );
+        }
+        self.phases.push(PhaseReport::new(phase, iterations, self.blocks.objective(), began));
+    }
+
+    /// Fails if no further iteration of the method may start.
+    fn may_iterate(&self) -> Result<(), Exit> {
+        if self.monitor.alarm.rung().is_some() {
+            Err(Failure::Alarm.into())
+        } else if self.settings.out_of_iterations(self.iterations) {
+            Err(Exit::OutOfIterations)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Counts and reports an iteration that ended with the given loads.
+    fn count(&mut self, load: &[f64]) {
+        self.phase.2 += 1;
+        self.iterations += 1;
+        self.report(load);
+    }
+
+    fn report(&self, load: &[f64]) {
+        let violation = self.blocks.coupling.violation(load);
+        self.monitor.iteration(
+            self.phase.0,
+            self.phase.2,
+            self.blocks.objective(),
+            self.blocks.bound(),
+            violation,
+        );
+    }
+
+    fn is_feasible(&self) -> bool {
+        self.blocks.coupling.violation(&self.blocks.load()) <= self.settings.feasibility_tolerance
+    }
+
+    /// Whether the point is feasible and the bound meets it, with room for the verifier's other rounding.
+    fn is_proven(&self) -> bool {
+        relative_gap(self.blocks.objective(), self.blocks.bound()) <= self.settings.gap / 2.0
+            && self.is_feasible()
+    }
+
+    /// Fails with a proof if `price` shows that the coupling rows cannot be met.
+    fn test_infeasibility(&mut self, price: &[f64]) -> Result<(), Exit> {
+        self.blocks
+            .disprove(price, &self.monitor.alarm)?
+            .map_or(Ok(()), |ray| Err(Exit::Infeasible(ray)))
+    }
+}
