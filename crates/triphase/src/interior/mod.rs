@@ -22,6 +22,7 @@ use crate::model::{Lp, Partition, Solution, Status};
 use crate::verify::{Verdict, judge};
 use descent::{Descent, Judged};
 pub(crate) use estimate::work_estimate;
+pub(crate) use linear::DenseFactor;
 pub(crate) use step::{Breakdown, Problem, Progress, Stepper, System};
 
 /// The gap of the LPs that look for rays. A ray's error must be far below its gain.

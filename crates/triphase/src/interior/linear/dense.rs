@@ -17,7 +17,7 @@ const STRIP: usize = 64;
 
 /// A symmetric matrix whose leading part is negative definite and whose Schur complement on the
 /// rest is positive semidefinite, so that it needs no pivoting.
-pub(super) struct DenseFactor {
+pub(crate) struct DenseFactor {
     pub size: usize,
     /// The size of the leading part.
     negative: usize,

@@ -25,7 +25,7 @@ use super::{Breakdown, System};
 use crate::control::Alarm;
 use crate::model::SparseMatrix;
 use block::{Block, Workspace};
-use dense::DenseFactor;
+pub(crate) use dense::DenseFactor;
 pub(super) use normal::gram_pattern;
 pub(super) use sparse::Ordering;
 

@@ -103,8 +103,31 @@ pub(crate) struct Stepper {
 impl Stepper {
     /// Finds a starting point, at the price of one factorisation.
     pub fn start(problem: Problem, system: &mut dyn System) -> Result<Self, Breakdown> {
-        let (rows, columns) = (problem.rhs.len(), problem.cost.len());
         let (x, y, pairs) = start::point(&problem, system)?;
+        Self::at(problem, x, y, pairs, system)
+    }
+
+    /// Starts from the caller's point, which need not satisfy the equations. Each column must have
+    /// one finite bound, `x` strictly within it, and a `reduced` cost that points strictly to it.
+    pub fn start_at(
+        problem: Problem,
+        x: Vec<f64>,
+        y: Vec<f64>,
+        reduced: &[f64],
+        system: &mut dyn System,
+    ) -> Result<Self, Breakdown> {
+        let pairs = Pairs::new(&problem, &x, reduced);
+        Self::at(problem, x, y, pairs, system)
+    }
+
+    fn at(
+        problem: Problem,
+        x: Vec<f64>,
+        y: Vec<f64>,
+        pairs: Pairs,
+        system: &mut dyn System,
+    ) -> Result<Self, Breakdown> {
+        let (rows, columns) = (problem.rhs.len(), problem.cost.len());
         let mut stepper = Self {
             problem,
             x,
