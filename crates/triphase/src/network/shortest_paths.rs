@@ -65,13 +65,18 @@ impl Digraph {
 /// What a search knows about a node.
 #[derive(Clone, Copy)]
 struct Label {
-    distance: f64,
+    /// The bits of the distance, which sort as distances do and can be chosen without a branch.
+    distance: u64,
     last_arc: u32,
-    /// The node's turn in the given order is still to come, so it needs no place in the heap.
-    waiting: bool,
+    /// [`WAITING`] or [`DUE`].
+    mask: i32,
 }
 
-const UNREACHED: Label = Label { distance: f64::INFINITY, last_arc: NO_ARC, waiting: false };
+/// The node's turn in the given order is still to come, so it needs no place in the heap.
+const WAITING: i32 = 0;
+const DUE: i32 = -1;
+
+const UNREACHED: Label = Label { distance: f64::INFINITY.to_bits(), last_arc: NO_ARC, mask: DUE };
 
 /// One thread's workspace for searches, and the tree of its last search.
 ///
@@ -111,13 +116,13 @@ impl<'a> ShortestPaths<'a> {
         let mut turns = order.iter().map(|&node| node as usize);
         while self.scans.len() < SCANS_BEFORE_GIVING_UP * order.len() {
             let Some(node) = turns.next() else { break };
-            self.labels[node].waiting = false;
+            self.labels[node].mask = DUE;
             self.scan(node, lengths);
             self.drain(lengths);
         }
         for node in turns {
-            self.labels[node].waiting = false;
-            self.enqueue(node);
+            self.labels[node].mask = DUE;
+            self.heap.push(Reverse(self.key(node)));
         }
         self.drain(lengths);
         self.record_order(order);
@@ -125,7 +130,7 @@ impl<'a> ShortestPaths<'a> {
 
     /// The length of the shortest path to `node`: infinite if there is none.
     pub fn distance(&self, node: usize) -> f64 {
-        self.labels[node].distance
+        f64::from_bits(self.labels[node].distance)
     }
 
     /// The arc by which the shortest path enters `node`: none at the origin, or without a path.
@@ -138,9 +143,9 @@ impl<'a> ShortestPaths<'a> {
         self.labels.fill(UNREACHED);
         self.scans.clear();
         for &node in order {
-            self.labels[node as usize].waiting = true;
+            self.labels[node as usize].mask = WAITING;
         }
-        self.labels[origin].distance = 0.0;
+        self.labels[origin].distance = 0;
         self.relax_exits(origin, lengths);
     }
 
@@ -156,35 +161,29 @@ impl<'a> ShortestPaths<'a> {
 
     #[inline(always)]
     fn scan(&mut self, node: usize, lengths: &[f64]) {
-        if self.graph.through[node] {
-            self.scans.push(node as u32);
-            self.relax_exits(node, lengths);
-        }
+        self.scans.push(node as u32);
+        self.relax_exits(node, lengths);
     }
 
     #[inline(always)]
     fn relax_exits(&mut self, node: usize, lengths: &[f64]) {
-        let here = self.labels[node].distance;
-        for exit in self.graph.exits(node) {
-            let distance = here + lengths[exit.arc as usize];
-            let label = &mut self.labels[exit.head as usize];
-            let shorter = distance < label.distance;
-            label.distance = if shorter { distance } else { label.distance };
+        let here = self.distance(node);
+        let (labels, graph) = (self.labels.as_mut_slice(), self.graph);
+        for exit in graph.exits(node) {
+            let distance = (here + lengths[exit.arc as usize]).to_bits();
+            let label = &mut labels[exit.head as usize];
+            let (known, shorter) = (label.distance, distance < label.distance);
+            label.distance = select_unpredictable(shorter, distance, known);
             label.last_arc = select_unpredictable(shorter, exit.arc, label.last_arc);
-            if u8::from(shorter) > u8::from(label.waiting) {
-                self.enqueue(exit.head as usize);
+            // One rare branch for "shorter and due". As two, the first would be mispredicted.
+            if distance < known & label.mask as u64 && graph.through[exit.head as usize] {
+                self.heap.push(Reverse(distance & !self.node_mask | u64::from(exit.head)));
             }
         }
     }
 
-    fn enqueue(&mut self, node: usize) {
-        if self.graph.through[node] {
-            self.heap.push(Reverse(self.key(node)));
-        }
-    }
-
     fn key(&self, node: usize) -> u64 {
-        self.labels[node].distance.to_bits() & !self.node_mask | node as u64
+        self.labels[node].distance & !self.node_mask | node as u64
     }
 
     /// Lists the nodes by their last scans. At the same lengths, that order needs no heap.
@@ -192,7 +191,7 @@ impl<'a> ShortestPaths<'a> {
         order.clear();
         order.reserve_exact(self.scans.len().min(self.labels.len()));
         for &node in self.scans.iter().rev() {
-            if !std::mem::replace(&mut self.labels[node as usize].waiting, true) {
+            if std::mem::replace(&mut self.labels[node as usize].mask, WAITING) == DUE {
                 order.push(node);
             }
         }
