@@ -35,6 +35,7 @@ mod highs;
 mod interior;
 mod model;
 mod network;
+mod paths;
 mod phases;
 mod settings;
 mod solve;

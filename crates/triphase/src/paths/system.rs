@@ -1,0 +1,251 @@
+//! The linear algebra of the master problem, for the interior point method.
+//!
+//! The columns are the paths, then each row's slack, then each row's overload. The equations are
+//! `load + slack - overload = capacity` for each row, then one for each choice's amount. Writing a
+//! choice's paths as differences from its heaviest, the *key*, removes its equation. What is left
+//! is a dense system over the rows.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::difference::Difference;
+use super::master::Master;
+use crate::control::Alarm;
+use crate::interior::{Breakdown, DenseFactor, System};
+
+/// A parallel part gets at least this many entries of the master, to outweigh its scheduling.
+const PART_ENTRIES: usize = 1 << 14;
+/// Each part has its own copy of the dense matrix. Together they hold at most this many entries.
+const COPY_ENTRIES: usize = 1 << 26;
+
+pub(super) struct PathSystem<'a> {
+    master: &'a Master,
+    alarm: &'a Alarm,
+    parts: Vec<Part>,
+    dense: DenseFactor,
+}
+
+/// A run of choices that one thread works on.
+struct Part {
+    choices: Range<usize>,
+    columns: Range<usize>,
+    /// For each choice, its key column and the sum of its weights.
+    keys: Vec<(usize, f64)>,
+    /// This part's term of the dense matrix. The first part adds to the matrix itself.
+    matrix: Vec<f64>,
+}
+
+impl<'a> PathSystem<'a> {
+    pub fn new(master: &'a Master, alarm: &'a Alarm) -> Self {
+        let (rows, choices) = (master.arcs.len(), master.choices());
+        let parts = rayon::current_num_threads()
+            .min(master.columns.entries() / PART_ENTRIES)
+            .min(COPY_ENTRIES / (1 + rows * rows))
+            .max(1);
+        let part = |part: usize| {
+            let choices = part * choices / parts..(part + 1) * choices / parts;
+            Part {
+                columns: master.columns_in(&choices),
+                choices,
+                keys: Vec::new(),
+                matrix: Vec::new(),
+            }
+        };
+        Self {
+            master,
+            alarm,
+            parts: (0..parts).map(part).collect(),
+            dense: DenseFactor::new(rows, 0),
+        }
+    }
+
+    /// Adds to `sums` what each part's `work` adds to zeros, in order. `work` also gets its part of
+    /// `columns`.
+    fn sum_over_parts(
+        &self,
+        mut columns: &mut [f64],
+        sums: &mut [f64],
+        work: impl Fn(&Part, &mut [f64], &mut [f64]) + Sync,
+    ) {
+        let split = |part: &Part| columns.split_off_mut(..part.columns.len()).unwrap_or_default();
+        let columns: Vec<_> = self.parts.iter().map(split).collect();
+        let terms = (&self.parts, columns).into_par_iter().map(|(part, columns)| {
+            let mut term = vec![0.0; sums.len()];
+            work(part, columns, &mut term);
+            term
+        });
+        for term in terms.collect::<Vec<_>>() {
+            sums.iter_mut().zip(term).for_each(|(sum, term)| *sum += term);
+        }
+    }
+}
+
+impl System for PathSystem<'_> {
+    fn multiply(&mut self, x: &[f64], product: &mut [f64]) {
+        let (master, rows) = (self.master, self.dense.size);
+        let (slacks, overloads) = x[master.columns.len()..].split_at(rows);
+        product.fill(0.0);
+        (0..rows).for_each(|row| product[row] = slacks[row] - overloads[row]);
+        self.sum_over_parts(&mut [], product, |part, _, sums| {
+            part.columns.clone().for_each(|column| master.columns.spread(column, x[column], sums));
+            for choice in part.choices.clone() {
+                sums[rows + choice] = x[master.columns_of(choice)].iter().sum();
+            }
+        });
+    }
+
+    fn multiply_transposed(&mut self, y: &[f64], product: &mut [f64]) {
+        let (master, rows) = (self.master, self.dense.size);
+        let (paths, others) = product.split_at_mut(master.columns.len());
+        for row in 0..rows {
+            (others[row], others[rows + row]) = (y[row], -y[row]);
+        }
+        self.sum_over_parts(paths, &mut [], |part, paths, _| {
+            for choice in part.choices.clone() {
+                for column in master.columns_of(choice) {
+                    paths[column - part.columns.start] =
+                        master.columns.sum(column, y) + y[rows + choice];
+                }
+            }
+        });
+    }
+
+    fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown> {
+        let (master, rows) = (self.master, self.dense.size);
+        self.parts[0].matrix = std::mem::take(&mut self.dense.entries);
+        self.parts.par_iter_mut().for_each(|part| part.form(master, weights));
+        self.dense.entries = std::mem::take(&mut self.parts[0].matrix);
+
+        let (slacks, overloads) = weights[master.columns.len()..].split_at(rows);
+        let lines = self.dense.entries.par_chunks_mut(rows.max(1)).enumerate();
+        lines.for_each(|(row, line)| {
+            for part in &self.parts[1..] {
+                let terms = &part.matrix[row * rows..][..=row];
+                line.iter_mut().zip(terms).for_each(|(entry, term)| *entry += term);
+            }
+            line[row] += slacks[row] + overloads[row];
+        });
+        self.dense.factor(self.alarm)
+    }
+
+    fn solve(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]) {
+        let (master, rows) = (self.master, self.dense.size);
+        let (paths, others) = f.split_at_mut(master.columns.len());
+        let (dy, amounts) = g.split_at_mut(rows);
+        let other_weights = &weights[paths.len()..];
+
+        // The rows' right-hand side is what is left to do after the best `dx` for `dy = 0`.
+        for row in 0..rows {
+            let [slack, overload] = [row, rows + row].map(|at| other_weights[at] * others[at]);
+            dy[row] += slack - overload;
+        }
+        self.sum_over_parts(paths, dy, |part, f, rhs| {
+            let mut dx = Vec::new();
+            for (choice, &key) in part.choices.clone().zip(&part.keys) {
+                let columns = master.columns_of(choice);
+                dx.clear();
+                dx.extend(columns.clone().map(|column| -f[column - part.columns.start]));
+                share_out(amounts[choice], key, columns.start, weights, &mut dx);
+                columns.zip(&dx).for_each(|(column, dx)| master.columns.spread(column, -dx, rhs));
+            }
+        });
+        self.dense.solve(dy);
+
+        for row in 0..rows {
+            others[row] = other_weights[row] * (dy[row] - others[row]);
+            others[rows + row] = other_weights[rows + row] * (-dy[row] - others[rows + row]);
+        }
+        let mut duals = vec![0.0; amounts.len()];
+        self.sum_over_parts(paths, &mut duals, |part, f, duals| {
+            for (column, f) in part.columns.clone().zip(f.iter_mut()) {
+                *f = master.columns.sum(column, dy) - *f;
+            }
+            for (choice, &key) in part.choices.clone().zip(&part.keys) {
+                let columns = master.columns_of(choice);
+                let dx = &mut f[columns.start - part.columns.start..][..columns.len()];
+                duals[choice] = share_out(amounts[choice], key, columns.start, weights, dx);
+            }
+        });
+        amounts.copy_from_slice(&duals);
+    }
+}
+
+/// Replaces a choice's `pulls` by `weight (pull + dual)`, with the dual that makes them add up to
+/// `amount`, and returns that dual. The key takes the rest, since its huge weight would magnify
+/// rounding errors.
+fn share_out(
+    amount: f64,
+    (key, total_weight): (usize, f64),
+    first: usize,
+    weights: &[f64],
+    pulls: &mut [f64],
+) -> f64 {
+    let (key, weights) = (key - first, &weights[first..]);
+    let key_pull = pulls[key];
+    let pulled: f64 = pulls.iter().zip(weights).map(|(pull, w)| w * (pull - key_pull)).sum();
+    let level = (amount - pulled) / total_weight;
+    pulls.iter_mut().zip(weights).for_each(|(pull, w)| *pull = w * (*pull - key_pull + level));
+    pulls[key] = 0.0;
+    pulls[key] = amount - pulls.iter().sum::<f64>();
+    level - key_pull
+}
+
+impl Part {
+    /// Picks the keys, and sums for each choice `Σ w d d' - (Σ w d)(Σ w d)' / Σ w`, where `d` is a
+    /// path's difference from the key.
+    fn form(&mut self, master: &Master, weights: &[f64]) {
+        let rows = master.arcs.len();
+        self.matrix.resize(rows * rows, 0.0);
+        (0..rows).for_each(|row| self.matrix[row * rows..][..=row].fill(0.0));
+        self.keys.clear();
+        let mut difference = Difference::new(rows);
+        let (mut terms, mut sum, mut touched) = (Vec::new(), vec![0.0; rows], Vec::new());
+        for choice in self.choices.clone() {
+            let columns = master.columns_of(choice);
+            let heavier =
+                |key: usize, other: usize| if weights[other] > weights[key] { other } else { key };
+            let key = columns.clone().fold(columns.start, heavier);
+            let total: f64 = weights[columns.clone()].iter().sum();
+            self.keys.push((key, total));
+
+            for column in columns.clone().filter(|&column| column != key) {
+                let (plus, minus) =
+                    difference.between(master.columns.rows(column), master.columns.rows(key));
+                terms.clear();
+                terms.extend(
+                    plus.iter().map(|&row| (row, 1.0)).chain(minus.iter().map(|&row| (row, -1.0))),
+                );
+                if columns.len() == 2 {
+                    add_square(
+                        &mut self.matrix,
+                        rows,
+                        weights[column] * weights[key] / total,
+                        &mut terms,
+                    );
+                    continue;
+                }
+                add_square(&mut self.matrix, rows, weights[column], &mut terms);
+                for &(row, sign) in &terms {
+                    if sum[row as usize] == 0.0 {
+                        touched.push(row);
+                    }
+                    sum[row as usize] += sign * weights[column];
+                }
+            }
+            terms.clear();
+            terms
+                .extend(touched.drain(..).map(|row| (row, std::mem::take(&mut sum[row as usize]))));
+            add_square(&mut self.matrix, rows, -total.recip(), &mut terms);
+        }
+    }
+}
+
+/// Adds `factor v v'` to the lower triangle of `matrix`, for the sparse vector `v`.
+fn add_square(matrix: &mut [f64], size: usize, factor: f64, vector: &mut [(u32, f64)]) {
+    vector.sort_unstable_by_key(|&(row, _)| row);
+    for (at, &(row, value)) in vector.iter().enumerate() {
+        let (line, value) = (&mut matrix[row as usize * size..][..size], factor * value);
+        vector[..=at].iter().for_each(|&(column, other)| line[column as usize] += value * other);
+    }
+}
