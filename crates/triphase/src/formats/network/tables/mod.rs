@@ -5,12 +5,14 @@ mod numbers;
 mod sheet;
 mod write;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashMapExt};
 use header::{ARCS, DEMANDS};
 use numbers::Notation;
 use sheet::{Row, Sheet};
+use unicode_normalization::UnicodeNormalization;
 pub(crate) use write::write_tables;
 
 use super::source::Source;
@@ -87,9 +89,20 @@ fn is_one_of(path: &Path, stems: [&str; 4]) -> bool {
     file_names(stems).any(|name| name.eq_ignore_ascii_case(&own))
 }
 
+/// One form for names that look the same: accents composed, and each kind of space a plain one.
+fn appearance(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() {
+        return Cow::Borrowed(name);
+    }
+    let plain =
+        |letter: char| if letter.is_whitespace() && !letter.is_ascii() { ' ' } else { letter };
+    name.nfc().map(plain).collect()
+}
+
 struct Builder<'a> {
     network: Network,
-    index: HashMap<&'a str, u32>,
+    /// The nodes, by the [`appearance`] of their names.
+    index: HashMap<Cow<'a, str>, u32>,
 }
 
 impl<'a> Builder<'a> {
@@ -130,13 +143,13 @@ impl<'a> Builder<'a> {
     fn declare(&mut self, row: Row<'a>, column: usize) -> Result<u32, Error> {
         let name = row.filled(column)?;
         check_name(name).map_err(|cause| row.error(cause))?;
-        Ok(*self.index.entry(name).or_insert_with(|| self.network.add_node(name)))
+        Ok(*self.index.entry(appearance(name)).or_insert_with(|| self.network.add_node(name)))
     }
 
     fn look_up(&self, row: Row, column: usize) -> Result<u32, Error> {
         let name = row.filled(column)?;
         check_name(name).map_err(|cause| row.error(cause))?;
-        self.index.get(name).copied().ok_or_else(|| {
+        self.index.get(appearance(name).as_ref()).copied().ok_or_else(|| {
             let typed = name.to_lowercase();
             let distance = |known: &&str| strsim::osa_distance(&known.to_lowercase(), &typed);
             let nearest = self.network.node_names.iter().min_by_key(distance);

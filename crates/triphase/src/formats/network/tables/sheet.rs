@@ -46,12 +46,29 @@ impl<'a> Sheet<'a> {
         let body = &source.text[header.end..];
         let (mut rows, mut cells) = (header::reader(body, delimiter), StringRecord::new());
         let mut start = header::row_start(&source.text, header.end);
+        let mut remark: Option<&str> = None;
         while rows.read_record(&mut cells).map_err(|why| source.error_at(start, why.to_string()))? {
             let end = header.end + rows.position().byte() as usize;
-            if holds_data(&source.text[start..end], &cells, &header, source, reading)? {
-                let picked = header.places.iter().map(|place| place.and_then(|at| cells.get(at)));
-                picked.for_each(|cell| sheet.cells.push(tidy(cell.unwrap_or_default())));
-                sheet.starts.push(start);
+            let text = &source.text[start..end];
+            let content = content(text, &cells, &header, sheet.starts.is_empty())
+                .map_err(|cause| source.error_at(start, cause))?;
+            match (content, remark) {
+                (Content::Nothing, _) => {}
+                (Content::Data, Some(remark)) => {
+                    let cause = format!("{} stands alone among rows of data", first_line(remark));
+                    return Err(source.error_in(remark, cause));
+                }
+                (Content::Data, None) => {
+                    let picked = header.places.iter().map(|at| at.and_then(|at| cells.get(at)));
+                    picked.for_each(|cell| sheet.cells.push(tidy(cell.unwrap_or_default())));
+                    sheet.starts.push(start);
+                }
+                (Content::Aside | Content::Footnote, _) => {
+                    remark = remark.or(Some(text).filter(|_| content == Content::Footnote));
+                    let cause =
+                        format!("ignoring {}, which is not a row of data", first_line(text));
+                    reading.warn_at(source, start, &cause);
+                }
             }
             start = header::row_start(&source.text, end);
         }
@@ -90,49 +107,62 @@ impl<'a> Row<'a> {
     }
 }
 
-/// Whether the row written as `text` is data, and not empty, a remark, a sum or the header again.
-fn holds_data(
+/// What a row below the header holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Content {
+    Data,
+    /// An empty row, a `#` comment or the header again.
+    Nothing,
+    /// Units or sums.
+    Aside,
+    /// A few words in one cell. Above more data, they could be a row that was never finished.
+    Footnote,
+}
+
+/// What the row written as `text` holds. Only one above all data can hold units.
+fn content(
     text: &str,
     cells: &StringRecord,
     header: &Header,
-    source: &Source,
-    reading: &mut Reading,
-) -> Result<bool, Error> {
-    let line = || quote(text.lines().next().unwrap_or_default());
-    let spans_lines = cells.as_slice().contains('\n');
-    if spans_lines && !text.matches('"').count().is_multiple_of(2) {
-        return Err(
-            source.error_in(text, format!("a quotation mark is never closed in {}", line()))
-        );
+    above_data: bool,
+) -> Result<Content, String> {
+    if cells.as_slice().contains('\n') && !text.matches('"').count().is_multiple_of(2) {
+        return Err(format!("a quotation mark is never closed in {}", first_line(text)));
     }
     let mut filled = cells.iter().map(tidy).filter(|cell| !cell.is_empty());
-    let Some(first) = filled.next() else { return Ok(false) };
+    let Some(first) = filled.next() else { return Ok(Content::Nothing) };
     let alone = filled.next().is_none();
-    let unnamed = |place: &Option<usize>| place.and_then(|at| cells.get(at)).is_none_or(is_blank);
-    let is_sum = header.places[..2].iter().any(unnamed)
-        && TOTALS.iter().any(|word| word.eq_ignore_ascii_case(first.trim_end_matches(':')));
     if alone && first.starts_with('#') || cells.iter().map(tidy).eq(header.cells.iter().map(tidy)) {
-        return Ok(false);
+        return Ok(Content::Nothing);
     }
-    // Data typed with the wrong delimiter is one cell too, and must not pass for a remark.
-    let is_remark = alone
+    let blank = |place: &&Option<usize>| place.and_then(|at| cells.get(at)).is_none_or(is_blank);
+    let unnamed = header.places[..2].iter().filter(blank).count();
+    let is_sum = |word: &&str| word.eq_ignore_ascii_case(first.trim_end_matches(':'));
+    if unnamed > 0 && TOTALS.iter().any(is_sum)
+        || unnamed == 2 && above_data && !text.contains(|letter: char| letter.is_ascii_digit())
+    {
+        return Ok(Content::Aside);
+    }
+    // Data typed with the wrong delimiter is one cell too, and must not pass for a footnote.
+    if alone
         && first.contains(' ')
         && !first.contains([';', '\t', '|'])
-        && first.matches(',').count() < 2;
-    if is_sum || is_remark {
-        let cause = format!("ignoring {}, which is not a row of data", line());
-        reading.warn_at(source, source.offset_of(text), &cause);
-        return Ok(false);
+        && first.matches(',').count() < 2
+    {
+        return Ok(Content::Footnote);
     }
     let titled = |at: usize| header.cells.get(at).is_some_and(|heading| !is_blank(heading));
     let last_read = header.places.iter().flatten().max().copied().unwrap_or(0);
     let mut beyond = cells.iter().enumerate().skip(last_read + 1);
     if let Some((_, extra)) = beyond.find(|&(at, cell)| !titled(at) && !is_blank(cell)) {
         let advice = "put quotes around a name or a number that holds the delimiter";
-        let cause = format!("{} has no column in the header: {advice}", quote(extra));
-        return Err(source.error_in(text, cause));
+        return Err(format!("{} has no column in the header: {advice}", quote(extra)));
     }
-    Ok(true)
+    Ok(Content::Data)
+}
+
+fn first_line(text: &str) -> String {
+    quote(text.lines().next().unwrap_or_default())
 }
 
 /// A cell without unseen characters around it. Quotes after a space, and Excel's `="007"`, are

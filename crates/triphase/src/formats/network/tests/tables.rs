@@ -20,7 +20,7 @@ const FORMS: &[[&str; 2]] = &[
         "Quelle;Ziel;Menge\nKöln;St Goar;1'000.5\n",
     ],
     [
-        "Roads from May to June,,,\n,,,\n\nfrom,to,cost,capacity\n,,,\nKöln,Bonn,$1.50,\"1,200\"\n\n\
+        "Roads from May to June,,,\n,,,\n\nfrom,to,cost,capacity\n,,USD,t\nKöln,Bonn,$1.50,\"1,200\"\n\n\
          from,to,cost,capacity\nBonn,St Goar,2.125\nTotal,,3.625,1200\n",
         "Demand, by origin\norigin,destination,amount\n# a remark\nKöln,St Goar,\"1,000.50\"\n\
          Counted in May,,\n",
@@ -57,6 +57,12 @@ fn each_form_gives_the_same_network() {
             assert_eq!(outline(&shared(read(&files))), EXPECTED, "{arcs}");
         }
     }
+}
+
+#[test]
+fn names_that_look_the_same_are_one_node() {
+    let files = edited(TABLES, "demands.csv", "Köln,St Goar", "Ko\u{308}ln,St\u{a0}Goar");
+    assert_eq!(outline(&shared(read(&files))), EXPECTED);
 }
 
 #[test]
@@ -127,6 +133,12 @@ fn errors() {
                 "1200",
                 "-1",
                 "arcs.csv:2: the capacity '-1' is negative: leave it empty for no limit",
+            ),
+            (
+                arcs,
+                "\nBonn",
+                "\nSt Goar\nBonn",
+                "arcs.csv:3: 'St Goar' stands alone among rows of data",
             ),
             (arcs, "1.5", "1.5.2", "arcs.csv:2: the cost '1.5.2' is not a number"),
             (
