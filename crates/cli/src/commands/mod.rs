@@ -34,9 +34,14 @@ fn read(input: &ModelArgs) -> Result<Model, Error> {
 
 /// Fails before any work is done if `output` cannot be written, or would replace the model.
 fn prepare_output(output: &Path, input: &ModelArgs) -> Result<(), Error> {
-    if output.canonicalize().is_ok_and(|file| input.model.canonicalize().is_ok_and(|m| m == file)) {
+    spare_input(output, &input.model)?;
+    triphase::ensure_writable(output)
+}
+
+fn spare_input(output: &Path, input: &Path) -> Result<(), Error> {
+    if output.canonicalize().is_ok_and(|file| input.canonicalize().is_ok_and(|read| read == file)) {
         let cause = format!("'{}' is the model: choose another file to write", output.display());
         return Err(Error::Usage(cause));
     }
-    triphase::ensure_writable(output)
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! `triphase solve`.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -7,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use triphase::{Answer, Error, Interrupt, Model, Settings, Status};
 
-use super::prepare_output;
+use super::{prepare_output, spare_input};
 use crate::args::SolveArgs;
 use crate::progress::Progress;
 use crate::{Exit, console, text};
@@ -19,7 +20,10 @@ const KILLED_BY_CTRL_C: i32 = 130;
 
 pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
     let settings = args.settings();
-    for path in [&args.solution, &args.flows, &args.paths].into_iter().flatten() {
+    for (index, path) in outputs(args).enumerate() {
+        if path.as_os_str() != "-" && outputs(args).take(index).any(|earlier| earlier == path) {
+            return Err(Error::Usage(format!("'{}' is named for two outputs", path.display())));
+        }
         prepare_output(path, &args.input)?;
     }
     stop_on_ctrl_c(settings.interrupt.clone());
@@ -44,17 +48,27 @@ fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
     let progress = Arc::new(Progress::new(args.quiet, args.verbose));
     progress.announce("reading");
     let answer = match read(args, settings, &progress) {
-        Ok(model) if !model.is_network() && (args.flows.is_some() || args.paths.is_some()) => {
-            Err(Error::Usage("--flows and --paths need a model in a network format".into()))
-        }
-        Ok(model) => {
+        Ok(model) => check_outputs(args, &model).and_then(|()| {
             progress.announce("solving");
             triphase::solve(&model, settings, |event| progress.show(event))
-        }
+        }),
         Err(error) => Answer::unread(&error, began.elapsed()).ok_or(error),
     };
     progress.finish();
     answer
+}
+
+fn outputs(args: &SolveArgs) -> impl Iterator<Item = &PathBuf> {
+    [&args.solution, &args.flows, &args.paths].into_iter().flatten()
+}
+
+/// Fails if an output does not suit `model`, or would replace one of its files.
+fn check_outputs(args: &SolveArgs, model: &Model) -> Result<(), Error> {
+    if !model.is_network() && (args.flows.is_some() || args.paths.is_some()) {
+        return Err(Error::Usage("--flows and --paths need a model in a network format".into()));
+    }
+    let spare = |input: &PathBuf| outputs(args).try_for_each(|output| spare_input(output, input));
+    model.sources().iter().try_for_each(spare)
 }
 
 /// Reads on a thread of its own, so that a pipe that sends nothing cannot outlast the limits.

@@ -42,6 +42,7 @@ pub struct Model {
     pub(super) kind: Kind,
     /// Counts against the time limit of each solve.
     pub(super) read_time: Duration,
+    sources: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug)]
@@ -75,11 +76,11 @@ impl Model {
     ) -> Result<Self, Error> {
         let (path, began) = (path.as_ref(), Instant::now());
         let alarm = Alarm::new(began, options.time_limit, &options.interrupt);
-        let kind = on_threads(options.threads, || {
+        let (kind, sources) = on_threads(options.threads, || {
             let warn = &mut |line| listener(&Event::Warning(line));
             network::read(path, options, &alarm, warn)
         })?;
-        Ok(Self { kind, read_time: began.elapsed() })
+        Ok(Self { kind, read_time: began.elapsed(), sources })
     }
 
     /// Writes the model as MPS or LP, compressed or not, as the suffix of `path` says.
@@ -121,13 +122,22 @@ impl Model {
         }
     }
 
+    /// The files that the model was read from. A network has several.
+    pub fn sources(&self) -> &[PathBuf] {
+        &self.sources
+    }
+
     /// Whether the model came as a network, so that its answer has flows and paths.
     pub fn is_network(&self) -> bool {
         !matches!(self.kind, Kind::Lp(_))
     }
 
     pub(crate) fn from_network(network: Network) -> Self {
-        Self { kind: Kind::Network(Arc::new(network)), read_time: Duration::ZERO }
+        Self {
+            kind: Kind::Network(Arc::new(network)),
+            read_time: Duration::ZERO,
+            sources: Vec::new(),
+        }
     }
 
     /// A model that was built, not read. `lp` has a name for each row and column.
@@ -135,6 +145,7 @@ impl Model {
         Self {
             kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given: None })),
             read_time: Duration::ZERO,
+            sources: Vec::new(),
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::control::Monitor;
 use crate::model::{ArcModel, NONE, Network, Routing, Solution, Topology};
 use crate::network::{Digraph, ShortestPaths};
 use crate::verify::{Verdict, distances, farkas_gain, largest_share};
-use crate::{Answer, Settings, Status};
+use crate::{Settings, Status};
 
 /// A price below this share of the largest price or typical cost, and an amount below this share
 /// of its demand, are what an interior point method leaves of zero.
@@ -46,19 +46,20 @@ pub(super) fn of_no_fit(
 pub(super) fn of_commodities(
     model: &ArcModel,
     solution: &Solution,
-    answer: &Answer,
+    status: Status,
+    feasible: bool,
 ) -> NetworkReport {
     let supplies = &model.lp.row_lower[model.joint_rows..];
     let demand = supplies.iter().fold(0.0, |sum, supply| sum + (-supply).max(0.0));
     let mut report = NetworkReport { demand, ..NetworkReport::default() };
     let (graph, capacities) = (model.topology(), model.capacities());
-    if answer.status == Status::Infeasible {
+    if status == Status::Infeasible {
         report.unreachable = commodity_shortfalls(model, |k| stranded_sinks(model, k));
         if let Some(ray) = &solution.dual_ray {
             report.share_at_most = share_by_ray(model, ray);
             report.limiting_arcs = limiting_arcs(graph, &capacities, &model.prices(ray));
         }
-    } else if let Some(values) = solution.values.as_ref().filter(|_| answer.feasible) {
+    } else if let Some(values) = solution.values.as_ref().filter(|_| feasible) {
         report.unmet = commodity_shortfalls(model, |k| {
             model.bypasses(k).map(|(column, node)| (node, values[column])).collect()
         });

@@ -7,7 +7,7 @@ mod report;
 #[cfg(test)]
 mod tests;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(super) use outline::inspect;
@@ -42,35 +42,37 @@ impl Formulated {
     }
 }
 
-/// Reads a model of any kind.
+/// Reads a model of any kind, and lists the files that it came from.
 pub(super) fn read(
     path: &Path,
     options: &ReadOptions,
     alarm: &Alarm,
     warn: &mut dyn FnMut(String),
-) -> Result<Kind, Error> {
+) -> Result<(Kind, Vec<PathBuf>), Error> {
     let network_options = NetworkOptions {
         demand_scale: options.demand_scale.unwrap_or(1.0),
         through_zones: options.through_zones,
         trips: options.trips.as_deref(),
         unmet_cost: options.unmet_cost,
     };
-    let model = match files::read_network(path, network_options, alarm, warn)? {
-        Opened::Network(model) => *model,
+    let (model, sources) = match files::read_network(path, network_options, alarm, warn)? {
+        Opened::Network(model, sources) => (*model, sources),
         Opened::Other(input) => {
             let model = LpModel::read(*input, options, warn)?;
             refuse_network_options(options)?;
-            return Ok(Kind::Lp(Arc::new(model)));
+            let sources = [path.to_owned()].into_iter().chain(options.decomposition.clone());
+            return Ok((Kind::Lp(Arc::new(model)), sources.collect()));
         }
     };
     if options.decomposition.is_some() {
         let cause = "--dec does not apply: the blocks of a network are its commodities";
         return Err(Error::Usage(cause.into()));
     }
-    Ok(match model {
+    let kind = match model {
         FlowModel::Shared(network) => Kind::Network(Arc::new(network)),
         FlowModel::Separate(arcs) => Kind::Commodities(Formulated::new(*arcs)),
-    })
+    };
+    Ok((kind, sources))
 }
 
 fn refuse_network_options(options: &ReadOptions) -> Result<(), Error> {
@@ -166,14 +168,10 @@ pub(super) fn solve_commodities(
     monitor: &Monitor,
 ) -> Answer {
     let answer = lp::solve(&formulated.model, settings, monitor);
-    let report = match &answer.found {
-        Found::Lp(_, solution) => findings::of_commodities(&formulated.arcs, solution, &answer),
-        _ => return answer,
-    };
-    let found = match answer.found {
-        Found::Lp(_, solution) => Found::Commodities(formulated.clone(), solution),
-        other => other,
-    };
+    let Found::Lp(_, solution) = answer.found else { return answer };
+    let report =
+        findings::of_commodities(&formulated.arcs, &solution, answer.status, answer.feasible);
+    let found = Found::Commodities(formulated.clone(), solution);
     report.attached_to(Answer { found, ..answer })
 }
 

@@ -22,7 +22,7 @@ pub struct NetworkReport {
     pub unmet: Vec<Shortfall>,
     /// The demand that no route serves, whatever the capacities. Given if the model is infeasible.
     pub unreachable: Vec<Shortfall>,
-    /// If the model is infeasible: a share of each demand for which routes were found and checked.
+    /// If the model is infeasible: a share of each demand for which a flow was found.
     pub share_that_fits: Option<f64>,
     /// If the model is infeasible: a share of each demand that provably cannot be exceeded.
     pub share_at_most: Option<f64>,

@@ -13,7 +13,7 @@ mod tables;
 mod tests;
 mod tntp;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use flow_files::{write_flows, write_routes, write_strands};
 use recognise::Format;
@@ -69,7 +69,8 @@ pub(crate) enum FlowModel {
 
 /// What a path turned out to hold.
 pub(crate) enum Opened {
-    Network(Box<FlowModel>),
+    /// A model, and the files that it came from.
+    Network(Box<FlowModel>, Vec<PathBuf>),
     /// Not a network. Nothing of it has been consumed.
     Other(Box<Input>),
 }
@@ -87,7 +88,7 @@ pub(crate) fn read_network(
     let Some(format) = recognise::format(path, &mut input)? else {
         return Ok(Opened::Other(Box::new(input)));
     };
-    let reading = &mut Reading { options, alarm, warnings };
+    let reading = &mut Reading { options, alarm, warnings, files: vec![path.clone()] };
     let mut model = match format {
         Format::FourFile => four_file::read(path, reading)?,
         Format::Tntp => FlowModel::Shared(tntp::read(Source::read(input)?, reading)?),
@@ -108,7 +109,7 @@ pub(crate) fn read_network(
             (reading.warnings)(format!("{}: there is no demand to carry", path.display()));
         }
     }
-    Ok(Opened::Network(Box::new(model)))
+    Ok(Opened::Network(Box::new(model), std::mem::take(&mut reading.files)))
 }
 
 /// What each reader needs besides its first file.
@@ -116,10 +117,12 @@ struct Reading<'a> {
     options: NetworkOptions<'a>,
     alarm: &'a Alarm,
     warnings: &'a mut dyn FnMut(String),
+    files: Vec<PathBuf>,
 }
 
 impl Reading<'_> {
-    fn load(&self, path: &Path) -> Result<Source, Error> {
+    fn load(&mut self, path: &Path) -> Result<Source, Error> {
+        self.files.push(path.to_owned());
         Source::read(Input::open(path, self.alarm)?)
     }
 

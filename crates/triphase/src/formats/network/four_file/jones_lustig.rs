@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use super::{Commodity, Counts, Key, Records, products};
+use super::{Commodity, Counts, Key, Records, check_supplies, products};
 use crate::Error;
 use crate::formats::network::Reading;
 use crate::formats::network::fields::Fields;
@@ -78,7 +78,7 @@ fn read_flows(source: &Source, counts: Counts) -> Result<Vec<Flow>, Error> {
         }
         let keys = products(product, counts).map(|p| Key { product: Some(p), origin, destination });
         flows.extend(keys.map(|key| Flow { key, amount, offset }));
-        Ok(())
+        check_supplies(flows.len(), fields)
     })?;
     Ok(flows)
 }

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashMapExt};
 
-use super::{Commodity, Counts, Key, Records, products};
+use super::{Commodity, Counts, Key, Records, check_supplies, products};
 use crate::Error;
 use crate::formats::network::Reading;
 use crate::formats::network::fields::Fields;
@@ -117,7 +117,7 @@ fn read_supplies(
                 first_replaced.get_or_insert(fields.offset());
             }
         }
-        Ok(())
+        check_supplies(position.len(), fields)
     })?;
     if let Some(offset) = first_replaced {
         let cause = "a second supply for one node and commodity; the later one is used";

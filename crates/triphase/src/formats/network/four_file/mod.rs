@@ -18,6 +18,9 @@ use crate::model::ArcUse;
 /// The suffixes of the files of one model.
 pub(super) const SUFFIXES: [&str; 5] = ["nod", "arc", "sup", "mut", "od"];
 
+/// This many take about a gigabyte while they are read.
+const MOST_SUPPLIES: usize = 20_000_000;
+
 /// What the `.nod` file declares.
 #[derive(Clone, Copy)]
 struct Counts {
@@ -64,6 +67,9 @@ pub(super) fn read(named: &Path, reading: &mut Reading) -> Result<FlowModel, Err
         (None, _) => require("sup")?,
     };
     let supplies = reading.load(&supplies)?;
+    if Fields::new(&supplies).at_end() {
+        return Err(Error::in_file(&supplies.path, "the file is empty"));
+    }
     let joint = match counts.joint_rows {
         0 => Vec::new(),
         rows => read_joint_capacities(&reading.load(&require("mut")?)?, rows)?,
@@ -110,6 +116,16 @@ fn read_joint_capacities(source: &Source, rows: usize) -> Result<Vec<f64>, Error
     given
         .map(|(row, capacity)| capacity.ok_or_else(|| Error::in_file(&source.path, missing(row))))
         .collect()
+}
+
+/// Refuses supplies that would exhaust the memory once each -1 stands for each product.
+fn check_supplies(count: usize, fields: &Fields) -> Result<(), Error> {
+    if count > MOST_SUPPLIES {
+        return Err(
+            fields.error(format!("the model is over the limit of {MOST_SUPPLIES} supplies"))
+        );
+    }
+    Ok(())
 }
 
 /// The one product given, or else each of them.

@@ -115,6 +115,7 @@ fn errors() {
             ),
             ("m.arc", "3 1 2 1", "1 1 2 1", "m.arc:3: a second record of arc 1 for commodity 1"),
             ("m.arc", "3 1 2 1", "2 1 2 1", "m.arc:3: an earlier line has arc 2 from 2 to 3"),
+            ("m.sup", MNETGEN[2].1, "\n", "m.sup: the file is empty"),
             ("m.mut", "1 8\n", "", "m.mut: no capacity for pointer 1 of the 1 declared"),
             (
                 "m.nod",

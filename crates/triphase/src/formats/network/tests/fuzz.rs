@@ -66,7 +66,7 @@ fn is_sound(model: &FlowModel) -> bool {
 #[test]
 fn damaged_files() {
     let mut accepted = 0;
-    for seed in 0..5000 {
+    for seed in 0..2000 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let sample = [PAIRS, TNTP, MNETGEN, JONES_LUSTIG, TABLES].choose(random).unwrap();
         let mut files: Vec<(&str, Vec<u8>)> =

@@ -28,7 +28,7 @@ fn read_with<B: AsRef<[u8]>>(files: &[(&str, B)], options: NetworkOptions) -> Ou
     let options = NetworkOptions { trips: trips.as_deref(), ..options };
     let named = folder.path().join(files[0].0);
     match read_network(&named, options, &Alarm::default(), &mut |line| warnings.push(short(line))) {
-        Ok(Opened::Network(model)) => Ok((*model, warnings)),
+        Ok(Opened::Network(model, _)) => Ok((*model, warnings)),
         Ok(Opened::Other(_)) => Err("not a network".into()),
         Err(error) => Err(short(error.to_string())),
     }
