@@ -4,5 +4,6 @@ mod bad_input;
 mod checking;
 mod commands;
 mod endings;
+mod networks;
 mod stopping;
 mod support;
