@@ -16,7 +16,7 @@ pub(crate) use decomposition::Strand;
 pub(crate) use loads::{Loads, Topology};
 pub(crate) use lp::{Lp, Sense};
 pub(crate) use names::{NameTable, Names};
-pub(crate) use network::{Demand, Network, Origin};
+pub(crate) use network::{Network, Origin};
 pub(crate) use partition::{ColumnPlace, Members, Partition, RowPlace};
 pub(crate) use routing::{Route, Routes, Routing};
 pub use solution::Status;

@@ -5,7 +5,7 @@ use crate::control::Monitor;
 use crate::model::{ArcModel, NONE, Network, Routing, Solution, Topology};
 use crate::network::{Digraph, ShortestPaths};
 use crate::verify::{Verdict, distances, farkas_gain, largest_share};
-use crate::{Settings, Status};
+use crate::{Status, paths};
 
 /// A price below this share of the largest price or typical cost, and an amount below this share
 /// of its demand, are what an interior point method leaves of zero.
@@ -23,12 +23,7 @@ pub(super) fn of_routing(network: &Network, routing: &Routing, verdict: &Verdict
 }
 
 /// Why the demand does not fit, given the `ray` that proves it.
-pub(super) fn of_no_fit(
-    network: &Network,
-    ray: &[f64],
-    _settings: &Settings,
-    _monitor: &Monitor,
-) -> NetworkReport {
+pub(super) fn of_no_fit(network: &Network, ray: &[f64], monitor: &Monitor) -> NetworkReport {
     let mut report = NetworkReport { demand: network.total_demand(), ..NetworkReport::default() };
     let hops = distances(network, &vec![1.0; network.arcs()]);
     let stranded = network.demands.iter().zip(hops);
@@ -38,8 +33,15 @@ pub(super) fn of_no_fit(
     if !report.unreachable.is_empty() {
         return NetworkReport { share_that_fits: Some(0.0), share_at_most: Some(0.0), ..report };
     }
-    report.share_at_most = largest_share(network, ray);
-    report.limiting_arcs = limiting_arcs(network.topology(), &network.capacity, ray);
+    monitor.note("the demand does not fit: looking for the share that would");
+    let share = paths::share_that_fits(network, &monitor.alarm);
+    let rays = [&share.lengths, ray].into_iter();
+    let proofs = rays.filter_map(|ray| Some((largest_share(network, ray)?, ray)));
+    if let Some((most, ray)) = proofs.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        report.share_that_fits = Some(share.fits.min(most));
+        report.share_at_most = Some(most);
+        report.limiting_arcs = limiting_arcs(network.topology(), &network.capacity, ray);
+    }
     report
 }
 

@@ -17,12 +17,12 @@ use super::answer::Found;
 use super::lp::{self, LpModel};
 use super::model::Kind;
 use super::{Answer, Check, ReadOptions};
-use crate::control::{Alarm, Attempt, Monitor};
+use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
 use crate::formats::network::{self as files, FlowModel, NetworkOptions, Opened};
-use crate::model::{ArcModel, Network, Routing};
+use crate::model::{ArcModel, Network};
 use crate::verify::judge_routing;
-use crate::{Error, Method, Settings, Shape, Status};
+use crate::{Error, Method, Settings, Shape, Status, paths};
 
 /// The most rows and columns, together, of an arc formulation that is made in order to be solved.
 /// The methods take several hundred bytes for each.
@@ -123,25 +123,28 @@ pub(super) fn solve(
     if settings.method.is_none() {
         monitor.note("method multiplier: the commodities share one graph, so they move on paths");
     }
-    if !fits {
-        return Err(Error::Usage(too_large));
+    let answer = solve_on_paths(network, shape, settings, monitor);
+    if answer.status != Status::Stalled || !settings.finish || !fits {
+        return Ok(answer);
     }
-    Ok(solve_as_lp(network, settings, monitor))
+    monitor.warn("the paths ended without a proof, so the arc formulation takes over");
+    let later = solve_as_lp(network, settings, monitor);
+    let is_proven = matches!(later.status, Status::Optimal | Status::Infeasible);
+    Ok(if is_proven { later } else { Answer { status: later.status, ..answer } })
 }
 
-/// The answer to an attempt on paths.
-fn answer(
+fn solve_on_paths(
     network: &Arc<Network>,
-    attempt: Attempt<Routing>,
     shape: Shape,
     settings: &Settings,
     monitor: &Monitor,
 ) -> Answer {
+    let attempt = paths::solve(network, settings, monitor);
     let verdict = judge_routing(network, &attempt.solution, settings);
     let routing = &attempt.solution;
     let report = match routing.ray.as_deref() {
         Some(ray) if verdict.proven == Some(Status::Infeasible) => {
-            findings::of_no_fit(network, ray, settings, monitor)
+            findings::of_no_fit(network, ray, monitor)
         }
         _ => findings::of_routing(network, routing, &verdict),
     };
@@ -156,7 +159,7 @@ fn solve_as_lp(network: &Network, settings: &Settings, monitor: &Monitor) -> Ans
     match solution.dual_ray.as_deref().filter(|_| answer.status == Status::Infeasible) {
         Some(ray) => {
             let lengths = formulated.arcs.prices(ray);
-            findings::of_no_fit(network, &lengths, settings, monitor).attached_to(answer)
+            findings::of_no_fit(network, &lengths, monitor).attached_to(answer)
         }
         None => answer,
     }
