@@ -25,7 +25,8 @@ impl LpModel {
         warn: &mut dyn FnMut(String),
     ) -> Result<Self, Error> {
         let lp = formats::read_lp_from(input, options.relax_integers, warn)?;
-        let given = options.decomposition.as_ref().map(|dec| formats::read_dec(&lp, dec, warn));
+        let given =
+            options.decomposition.as_ref().map(|dec| formats::read_dec(&lp, dec, alarm, warn));
         Ok(Self { given: given.transpose()?, lp: Arc::new(lp) })
     }
 

@@ -12,6 +12,8 @@ pub(crate) mod network;
 pub(crate) mod output;
 mod reading;
 mod solution;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 
 pub(crate) use dec::{read_dec, write_dec};

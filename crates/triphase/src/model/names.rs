@@ -1,8 +1,8 @@
 //! Row and column names, packed in one allocation.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 
-use foldhash::fast::FixedState;
+use foldhash::quality::FixedState;
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
@@ -47,8 +47,7 @@ impl<S: AsRef<str>> FromIterator<S> for Names {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct NameTable {
     names: Names,
-    /// Each name's hash and index. With the hash at hand, growing never visits the text.
-    slots: HashTable<(u32, u32)>,
+    slots: HashTable<(Key, u32)>,
 }
 
 impl NameTable {
@@ -63,21 +62,21 @@ impl NameTable {
 
     #[inline]
     pub fn find(&self, name: &str) -> Option<usize> {
-        let hash = hash(name);
-        let slot = self.slots.find(widen(hash), |&slot| holds(&self.names, slot, hash, name));
+        let key = Key::of(name);
+        let slot = self.slots.find(key.hash(), |&slot| holds(&self.names, slot, key, name));
         slot.map(|&(_, index)| index as usize)
     }
 
     /// Appends a new name and returns its index. A known name's index comes back as the error.
     #[inline]
     pub fn insert(&mut self, name: &str) -> Result<usize, usize> {
-        let hash = hash(name);
-        let same = |&slot: &(u32, u32)| holds(&self.names, slot, hash, name);
-        match self.slots.entry(widen(hash), same, |slot| widen(slot.0)) {
+        let key = Key::of(name);
+        let same = |&slot: &(Key, u32)| holds(&self.names, slot, key, name);
+        match self.slots.entry(key.hash(), same, |slot| slot.0.hash()) {
             Entry::Occupied(slot) => Err(slot.get().1 as usize),
             Entry::Vacant(slot) => {
                 let index = self.names.len();
-                slot.insert((hash, index as u32));
+                slot.insert((key, index as u32));
                 self.names.push(name);
                 Ok(index)
             }
@@ -90,20 +89,67 @@ impl NameTable {
 }
 
 #[inline]
-fn holds(names: &Names, slot: (u32, u32), hash: u32, name: &str) -> bool {
-    slot.0 == hash && names.get(slot.1 as usize) == name
+fn holds(names: &Names, slot: (Key, u32), key: Key, name: &str) -> bool {
+    slot.0 == key && (key.is_whole_name() || names.get(slot.1 as usize) == name)
 }
 
-#[inline]
-fn hash(name: &str) -> u32 {
-    let mut hasher = FixedState::default().build_hasher();
-    hasher.write(name.as_bytes());
-    let wide = hasher.finish();
-    (wide ^ (wide >> 32)) as u32
+/// A name of up to eight bytes itself, or the hash of a longer one.
+///
+/// Reading a model is mostly look-ups, whose time is mostly cache misses. With short names, and
+/// whenever the table grows, the key saves the two misses of a visit to the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Key([u8; 8]);
+
+impl Key {
+    /// Marks a hash, as the first byte. UTF-8 never holds it.
+    const HASHED: u8 = 0xff;
+
+    #[inline]
+    fn of(name: &str) -> Self {
+        let bytes = name.as_bytes();
+        // A final zero byte could not be told from the padding.
+        let word = if bytes.len() > 8 || bytes.last() == Some(&0) {
+            FixedState::default().hash_one(name) | u64::from(Self::HASHED)
+        } else if let (Some(&head), Some(&tail)) = (bytes.first_chunk(), bytes.last_chunk()) {
+            let [head, tail] = [head, tail].map(|half| u64::from(u32::from_le_bytes(half)));
+            head | tail << (8 * (bytes.len() - 4))
+        } else {
+            bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+        };
+        Self(word.to_le_bytes())
+    }
+
+    #[inline]
+    fn is_whole_name(self) -> bool {
+        self.0[0] != Self::HASHED
+    }
+
+    /// The quality hash, since names that count upwards differ in very few bits.
+    #[inline]
+    fn hash(self) -> u64 {
+        FixedState::default().hash_one(u64::from_le_bytes(self.0))
+    }
 }
 
-/// The table takes the position from a hash's low bits, and a tag from its high ones.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_that_differ_in_one_byte_or_in_length_stay_apart() {
+        let mut names = vec![String::new()];
+        for length in 1..20 {
+            names.push("a".repeat(length));
+            for (at, other) in (0..length).flat_map(|at| [(at, "b"), (at, "\0")]) {
+                names.push("a".repeat(at) + other + &"a".repeat(length - at - 1));
+            }
+        }
+        let mut table = NameTable::default();
+        for (index, name) in names.iter().enumerate() {
+            assert_eq!((table.find(name), table.insert(name)), (None, Ok(index)));
+        }
+        for (index, name) in names.iter().enumerate() {
+            assert_eq!((table.find(name), table.insert(name)), (Some(index), Err(index)));
+        }
+    }
 }

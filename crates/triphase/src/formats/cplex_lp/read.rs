@@ -28,7 +28,8 @@ pub(in crate::formats) fn read(input: &mut Input) -> Result<Reading, Error> {
                 _ => continue,
             }
         }
-        match parser.section {
+        let has_more = parser.next_kind()? != Kind::EndOfFile;
+        match parser.section.filter(|_| has_more) {
             Some(Section::Rows) => parser.row()?,
             Some(Section::Bounds) => parser.bound()?,
             Some(Section::Integers) => parser.integer(false)?,

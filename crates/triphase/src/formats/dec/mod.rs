@@ -12,6 +12,8 @@ use super::output::write_file;
 use crate::Error;
 use crate::model::{Lp, Partition};
 pub(crate) use read::read_dec;
+#[cfg(test)]
+pub(super) use read::read_dec_from;
 
 /// Writes the subset of the format that DSP and DIP also read.
 ///

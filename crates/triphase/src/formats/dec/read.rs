@@ -60,12 +60,13 @@ fn keyword(token: &str) -> Option<Keyword> {
 pub(crate) fn read_dec(
     lp: &Lp,
     path: &Path,
+    alarm: &Alarm,
     warn: &mut dyn FnMut(String),
 ) -> Result<Partition, Error> {
-    read_dec_from(lp, Input::open(path, &Alarm::default())?, warn)
+    read_dec_from(lp, Input::open(path, alarm)?, warn)
 }
 
-pub(super) fn read_dec_from(
+pub(in crate::formats) fn read_dec_from(
     lp: &Lp,
     mut input: Input,
     warn: &mut dyn FnMut(String),

@@ -157,16 +157,6 @@ impl Input {
 }
 
 /// What messages call the input at `path`.
-pub(crate) fn display_name(path: &Path) -> &Path {
+fn display_name(path: &Path) -> &Path {
     if path == Path::new("-") { Path::new("standard input") } else { path }
-}
-
-/// The whole text of a file that is small beside the work that it describes.
-pub(crate) fn read_text(path: &Path, alarm: &Alarm) -> Result<String, Error> {
-    let mut input = Input::open(path, alarm)?;
-    let mut text = String::new();
-    while let Some(chunk) = input.next_chunk()? {
-        text += &chunk.text;
-    }
-    Ok(text)
 }

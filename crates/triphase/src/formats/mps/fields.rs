@@ -57,24 +57,45 @@ pub(super) fn words(line: &str) -> impl Iterator<Item = &str> {
 
 #[inline]
 fn free(line: &str) -> Fields<'_> {
-    let bytes = line.as_bytes();
     let mut fields = Fields::default();
-    let mut at = 0;
-    while fields.count < MOST_FIELDS {
-        while at < bytes.len() && is_blank(bytes[at]) {
-            at += 1;
+    let Some(filled) = filled_bytes(line.as_bytes()) else {
+        for (field, word) in fields.all.iter_mut().zip(words(line)) {
+            *field = word;
+            fields.count += 1;
         }
-        let start = at;
-        while at < bytes.len() && !is_blank(bytes[at]) {
-            at += 1;
-        }
-        if start == at {
-            break;
-        }
-        fields.all[fields.count] = &line[start..at];
+        return fields;
+    };
+    // Bits tell where words start and end, which spares a mispredicted branch at each.
+    let mut edges = filled ^ (filled << 1);
+    let mut next_edge = || {
+        let at = edges.trailing_zeros() as usize;
+        edges &= edges.wrapping_sub(1);
+        at
+    };
+    while fields.count < MOST_FIELDS
+        && let Some(word) = line.get(next_edge()..next_edge())
+    {
+        fields.all[fields.count] = word;
         fields.count += 1;
     }
     fields
+}
+
+/// One bit for each byte that is not blank, if the line has from 8 to 127 bytes.
+#[inline]
+fn filled_bytes(line: &[u8]) -> Option<u128> {
+    const EACH_BYTE: u64 = u64::MAX / 0xff;
+    /// Multiplying by this moves the lowest bit of each byte into the highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let eight_bits = |bytes: &[u8; 8]| {
+        let word = u64::from_le_bytes(*bytes);
+        let above_space = ((word | (0x80 * EACH_BYTE)) - 0x21 * EACH_BYTE) | word;
+        u128::from(((above_space >> 7) & EACH_BYTE).wrapping_mul(GATHER) >> 56)
+    };
+    let last = line.last_chunk().filter(|_| line.len() < u128::BITS as usize)?;
+    let whole =
+        line.as_chunks().0.iter().rev().fold(0, |bits, bytes| bits << 8 | eight_bits(bytes));
+    Some(whole | eight_bits(last) << (line.len() - 8))
 }
 
 /// The fixed layout's fields, if only spaces lie between them.

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod columns;
+mod exact;
 mod fields;
 mod read;
 mod rows;

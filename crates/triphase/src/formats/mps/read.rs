@@ -2,6 +2,7 @@
 
 use super::bounds::{Bounds, parse_bound};
 use super::columns::{Columns, parse_entries};
+use super::exact::ExactBounds;
 use super::fields::{Layout, words};
 use super::rows::{Kind, RowValues, Rows, parse_row};
 use super::section::{Header, Section, has_content, read_section};
@@ -37,6 +38,7 @@ pub(in crate::formats) fn read(input: &mut Input) -> Result<Reading, Error> {
 }
 
 /// What the sections so far have said.
+#[derive(Default)]
 struct Draft {
     sense: Option<Sense>,
     /// The line of a comment that asks to maximise.
@@ -50,26 +52,14 @@ struct Draft {
     columns: Columns,
     sides: RowValues,
     ranges: RowValues,
+    exact: ExactBounds,
     bounds: Bounds,
     warnings: Warnings,
 }
 
 impl Draft {
     fn new() -> Self {
-        Self {
-            sense: None,
-            sense_comment: None,
-            objective_name: None,
-            objective: None,
-            rows: Rows::default(),
-            has_rows: false,
-            has_columns: false,
-            columns: Columns::default(),
-            sides: RowValues::new("RHS"),
-            ranges: RowValues::new("RANGES"),
-            bounds: Bounds::default(),
-            warnings: Warnings::default(),
-        }
+        Self { sides: RowValues::new("RHS"), ranges: RowValues::new("RANGES"), ..Self::default() }
     }
 
     /// Checks that a section may come now.
@@ -164,6 +154,7 @@ impl Draft {
                 self.sense_comment = Some(line.number);
             }
             if !has_content(line.text) {
+                self.exact.note(line.text);
                 return Ok(None);
             }
             Header::parse(line, None).map_or_else(|| visit(line).map(|()| None), |h| Ok(Some(h)))
@@ -226,7 +217,8 @@ impl Draft {
         for (row, &kind) in rows.kinds.iter().enumerate() {
             let name = rows.names.get(row);
             if kind != Kind::Free {
-                let (lower, upper) = kind.bounds(sides.get(row).unwrap_or(0.0), ranges.get(row));
+                let read = kind.bounds(sides.get(row).unwrap_or(0.0), ranges.get(row));
+                let (lower, upper) = self.exact.refine(name, read);
                 lp.add_row(lower, upper);
                 lp.row_names.push(name);
             } else if ranges.get(row).is_some() {

@@ -110,6 +110,7 @@ impl Rows {
 }
 
 /// The values of the RHS section, or of the RANGES section.
+#[derive(Default)]
 pub(super) struct RowValues {
     keyword: &'static str,
     set: FirstSet,
@@ -118,7 +119,7 @@ pub(super) struct RowValues {
 
 impl RowValues {
     pub fn new(keyword: &'static str) -> Self {
-        Self { keyword, set: FirstSet::default(), values: Vec::new() }
+        Self { keyword, ..Self::default() }
     }
 
     pub fn get(&self, row: usize) -> Option<f64> {

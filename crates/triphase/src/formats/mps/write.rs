@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use super::exact::write_comment;
 use super::rows::Kind;
 use crate::Error;
 use crate::formats::naming::{FreshNames, WORDS};
@@ -58,14 +59,6 @@ pub(in crate::formats) fn write(
         return Err(Error::in_file(path, cause));
     }
     let rows: Vec<Row> = (0..lp.rows()).map(bounds).map(|(l, u)| Row::new(l, u)).collect();
-    let mut inexact = (0..lp.rows()).filter(|&row| rows[row].bounds() != bounds(row));
-    if let Some(row) = inexact.next() {
-        let (name, count) = (quote(lp.row_names.get(row)), inexact.count() + 1);
-        warn(format!(
-            "no range gives both bounds of row {name} exactly, so one is rounded \
-             (rows affected: {count}); the LP format keeps both"
-        ));
-    }
     let row_names = &*WORDS.apply(&lp.row_names, "row", warn);
     let column_names = &*WORDS.apply(&lp.column_names, "column", warn);
     let objective = &FreshNames::beside(row_names).like("OBJ");
@@ -89,6 +82,12 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn head_and_rows(&self, out: &mut Output<'_>) -> io::Result<()> {
+        for (row, name) in self.row_names.iter().enumerate() {
+            let bounds = (self.lp.row_lower[row], self.lp.row_upper[row]);
+            if self.rows[row].range.is_some() && self.rows[row].bounds() != bounds {
+                write_comment(out, name, bounds)?;
+            }
+        }
         writeln!(out, "NAME          MODEL")?;
         if self.lp.sense == Sense::Maximise {
             writeln!(out, "OBJSENSE\n    MAX")?;

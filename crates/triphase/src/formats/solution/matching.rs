@@ -23,7 +23,13 @@ pub(crate) struct SolutionFile {
 
 /// Reads a solution file. Each list must name each of the model's columns or rows once.
 pub(crate) fn read_solution(lp: &Lp, path: &Path) -> Result<SolutionFile, Error> {
-    let mut input = Input::open(path, &Alarm::default())?;
+    read_solution_from(lp, Input::open(path, &Alarm::default())?)
+}
+
+pub(in crate::formats) fn read_solution_from(
+    lp: &Lp,
+    mut input: Input,
+) -> Result<SolutionFile, Error> {
     let file = Lists::parse(&mut input)?;
     let (columns, rows) = (Finder::new(&lp.column_names), Finder::new(&lp.row_names));
     let matcher = Matcher { lp, file: &file, path: input.name(), columns, rows };
@@ -83,8 +89,11 @@ impl Matcher<'_> {
                 return Err(fault(list.lines[at], name, "is listed twice"));
             }
         }
+        // HiGHS's sparse form of the zero point is an empty list, with no minus to mark it.
+        let is_point = (list.part, list.axis) == (Part::Primal, Axis::Columns);
+        let omits_zeros = list.sparse || is_point && list.values.is_empty();
         let complete = |(value, name): (Option<f64>, _)| {
-            let value = value.or(list.sparse.then_some(0.0));
+            let value = value.or(omits_zeros.then_some(0.0));
             value.ok_or_else(|| fault(list.line, name, "is missing from this list"))
         };
         values.into_iter().zip(names.iter()).map(complete).collect()

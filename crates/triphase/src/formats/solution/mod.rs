@@ -7,6 +7,8 @@ mod tests;
 mod write;
 
 use crate::model::Status;
+#[cfg(test)]
+pub(super) use matching::read_solution_from;
 pub(crate) use matching::{SolutionFile, read_solution};
 pub(crate) use write::write_solution;
 

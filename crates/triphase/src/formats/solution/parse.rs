@@ -139,7 +139,7 @@ impl Lists {
             part,
             axis,
             line: line.number,
-            sparse: count.starts_with('-') || size == 0,
+            sparse: count.starts_with('-'),
             names: Names::default(),
             values: Vec::new(),
             lines: Vec::new(),
