@@ -95,11 +95,7 @@ impl Columns {
                 return Ok(());
             }
         };
-        let last = self.cost.len().checked_sub(1);
-        let column = match last.filter(|&last| name.is_empty() || self.names.get(last) == name) {
-            Some(last) => last,
-            None => self.start_column(name)?,
-        };
+        let column = self.current_column(name)?;
         for (row, value) in pairs.iter() {
             let (target, stamp) = &mut self.rows[row];
             if *stamp as usize == column + 1 {
@@ -120,15 +116,23 @@ impl Columns {
         check_count(self.matrix.entries(), "entries")
     }
 
-    fn start_column(&mut self, name: &str) -> Result<usize, String> {
+    /// The last column, or a new one if `name` is new.
+    #[inline]
+    fn current_column(&mut self, name: &str) -> Result<usize, String> {
+        let last = self.cost.len().checked_sub(1);
         if name.is_empty() {
-            return Err("the column's name is missing".to_owned());
+            return last.ok_or_else(|| "the column's name is missing".to_owned());
         }
         check_name(name)?;
-        check_count(self.cost.len() + 1, "columns")?;
-        let column = self.names.insert(name).map_err(|_| {
-            format!("column {} appears twice: a column's lines must be together", quote(name))
-        })?;
+        let column = match self.names.insert(name) {
+            Ok(new) => new,
+            Err(known) if Some(known) == last => return Ok(known),
+            Err(_) => {
+                let name = quote(name);
+                return Err(format!("column {name} appears twice: its lines must be together"));
+            }
+        };
+        check_count(column + 1, "columns")?;
         self.cost.push(0.0);
         self.matrix.push_lane([]);
         if self.in_markers {

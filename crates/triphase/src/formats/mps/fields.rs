@@ -1,6 +1,6 @@
 //! Splits a data line into fields, in the free layout or the fixed one.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 
 /// One more than the longest legal line has, so that a line with too many is noticed.
 const MOST_FIELDS: usize = 6;
@@ -19,27 +19,32 @@ pub(super) enum Layout {
 
 /// The fields of a line, without a blank type at the start or blank fields at the end.
 #[derive(Default)]
-struct Fields<'a> {
+pub(super) struct Fields<'a> {
     all: [&'a str; MOST_FIELDS],
     count: usize,
 }
 
+impl<'a> Deref for Fields<'a> {
+    type Target = [&'a str];
+
+    fn deref(&self) -> &Self::Target {
+        &self.all[..self.count]
+    }
+}
+
 impl Layout {
-    /// What `parse` makes of a line's fields.
+    /// What `parse` makes of a line, whose fields in the free layout are `free`.
     #[inline]
     pub fn parse<'a, T>(
         self,
         line: &'a str,
+        free: &[&'a str],
         parse: impl Fn(&[&'a str]) -> Result<T, String>,
     ) -> Result<T, String> {
-        let parse = |fields: Fields<'a>| parse(&fields.all[..fields.count]);
-        match self {
-            Self::Free => parse(free(line))
-                .or_else(|cause| fixed(line).and_then(|fields| parse(fields).ok()).ok_or(cause)),
-            Self::Fixed => match fixed(line) {
-                Some(fields) => parse(fields).or_else(|cause| parse(free(line)).or(Err(cause))),
-                None => parse(free(line)),
-            },
+        match (self == Self::Fixed).then(|| fixed(line)).flatten() {
+            Some(fixed) => parse(&fixed).or_else(|cause| parse(free).or(Err(cause))),
+            None => parse(free)
+                .or_else(|cause| fixed(line).and_then(|fixed| parse(&fixed).ok()).ok_or(cause)),
         }
     }
 }
@@ -56,7 +61,7 @@ pub(super) fn words(line: &str) -> impl Iterator<Item = &str> {
 }
 
 #[inline]
-fn free(line: &str) -> Fields<'_> {
+pub(super) fn free(line: &str) -> Fields<'_> {
     let mut fields = Fields::default();
     let Some(filled) = filled_bytes(line.as_bytes()) else {
         for (field, word) in fields.all.iter_mut().zip(words(line)) {

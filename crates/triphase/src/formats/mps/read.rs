@@ -5,7 +5,7 @@ use super::columns::{Columns, parse_entries};
 use super::exact::ExactBounds;
 use super::fields::{Layout, words};
 use super::rows::{Kind, RowValues, Rows, parse_row};
-use super::section::{Header, Section, has_content, read_section};
+use super::section::{Body, Header, Section, has_content};
 use crate::Error;
 use crate::formats::input::{Input, Line};
 use crate::formats::limits::INFINITE;
@@ -95,36 +95,38 @@ impl Draft {
     fn read_body(&mut self, input: &mut Input, header: Header) -> Result<Option<Header>, Error> {
         let Self { rows, columns, sides, ranges, bounds, warnings, .. } = self;
         let (section, layout) = (header.section, rows.layout);
+        let body = |table, places| Body { section, layout, look_ups: Some((table, places)) };
         match section {
-            Section::Rows => read_section(
+            Section::Rows => {
+                let body = Body { section, layout: Layout::Free, look_ups: None };
+                body.read(input, parse_row, |batch| {
+                    rows.names.prefetch(batch.names());
+                    batch.add_each(|_, name, kind| rows.add(name, kind))
+                })
+            }
+            Section::Columns => body(&rows.names, &[1, 3]).read(
                 input,
-                section,
-                |line| Layout::Free.parse(line, parse_row),
-                |_, name, kind| rows.add(name, kind),
-            ),
-            Section::Columns => read_section(
-                input,
-                section,
-                |line| layout.parse(line, |fields| parse_entries(rows, fields)),
-                |_, name, entries| columns.add(rows, name, entries),
+                |fields| parse_entries(rows, fields),
+                |batch| {
+                    columns.names.prefetch(batch.names());
+                    batch.add_each(|_, name, entries| columns.add(rows, name, entries))
+                },
             ),
             Section::RightHandSides | Section::Ranges => {
                 let values = if section == Section::Ranges { ranges } else { sides };
-                read_section(
+                body(&rows.names, &[1, 3]).read(
                     input,
-                    section,
-                    |line| layout.parse(line, |fields| rows.parse_row_values(fields)),
-                    |line, set, pairs| values.add(rows, line, set, pairs, warnings),
+                    |fields| rows.parse_row_values(fields),
+                    |batch| batch.add_each(|line, set, pairs| values.add(rows, line, set, pairs, warnings)),
                 )
             }
-            Section::Bounds => read_section(
+            Section::Bounds => body(&columns.names, &[2]).read(
                 input,
-                section,
-                |line| layout.parse(line, |fields| parse_bound(&columns.names, fields)),
-                |line, set, bound| {
+                |fields| parse_bound(&columns.names, fields),
+                |batch| batch.add_each(|line, set, bound| {
                     bounds.add(&columns.names, line, set, bound, warnings);
                     Ok(())
-                },
+                }),
             ),
             Section::Sense => {
                 let (word, line, next) = self.read_argument(input, header)?;

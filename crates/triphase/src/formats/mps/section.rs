@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::fields::{is_blank, words};
+use super::fields::{Fields, Layout, free, is_blank, words};
 use crate::Error;
 use crate::formats::input::{Chunk, Flow, Input, Line};
 use crate::formats::text::quote;
+use crate::model::NameTable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Section {
@@ -88,43 +89,98 @@ pub(super) fn has_content(line: &str) -> bool {
     !line.starts_with('*') && !line.bytes().all(is_blank)
 }
 
+/// Lines whose names are fetched together: few enough to stay in the first-level cache.
+const GROUP_LINES: usize = 64;
+
 /// A data line, parsed. Its one name that is not looked up yet stays in the chunk.
 struct Record<R> {
     line: u64,
-    name: Range<u32>,
+    name: Range<usize>,
     data: R,
 }
 
-/// Reads the data lines of `section`, and returns the next header unless the file ends first.
-///
-/// `parse` returns a part of the line and whatever else it found, and `add` gets both.
-pub(super) fn read_section<R: Send>(
-    input: &mut Input,
-    section: Section,
-    parse: impl Fn(&str) -> Result<(&str, R), String> + Sync,
-    mut add: impl FnMut(u64, &str, R) -> Result<(), String> + Send,
-) -> Result<Option<Header>, Error> {
-    let parse_chunk = |chunk: &Chunk| {
+/// The records of one chunk.
+pub(super) struct Batch<'a, R> {
+    text: &'a str,
+    records: Vec<Record<R>>,
+}
+
+/// A line's number, and what is wrong with it.
+type Fault = (u64, String);
+
+impl<R> Batch<'_, R> {
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.records.iter().map(|record| &self.text[record.name.clone()])
+    }
+
+    /// Gives `add` each record's line, name and data.
+    #[inline]
+    pub fn add_each(
+        self,
+        mut add: impl FnMut(u64, &str, R) -> Result<(), String>,
+    ) -> Result<(), Fault> {
+        self.records.into_iter().try_for_each(|Record { line, name, data }| {
+            add(line, &self.text[name], data).map_err(|cause| (line, cause))
+        })
+    }
+}
+
+/// The data lines of a section.
+pub(super) struct Body<'a> {
+    pub section: Section,
+    pub layout: Layout,
+    /// The table that parsing searches, and the fields that usually hold names from it.
+    pub look_ups: Option<(&'a NameTable, &'a [usize])>,
+}
+
+impl Body<'_> {
+    /// Reads the lines, and returns the next header unless the file ends first.
+    ///
+    /// `parse` turns a line's fields into one of them and whatever else it found.
+    pub fn read<R: Send>(
+        &self,
+        input: &mut Input,
+        parse: impl for<'a> Fn(&[&'a str]) -> Result<(&'a str, R), String> + Sync,
+        mut add: impl FnMut(Batch<'_, R>) -> Result<(), Fault> + Send,
+    ) -> Result<Option<Header>, Error> {
+        input.parse_in_parallel(
+            |chunk| self.parse_chunk(chunk, &parse),
+            |chunk, (records, flow)| match add(Batch { text: &chunk.text, records }) {
+                Ok(()) => flow,
+                Err((line, cause)) => Flow::Fault(line, cause),
+            },
+        )
+    }
+
+    fn parse_chunk<'a, R>(
+        &self,
+        chunk: &'a Chunk,
+        parse: &impl Fn(&[&'a str]) -> Result<(&'a str, R), String>,
+    ) -> (Vec<Record<R>>, Flow<Header>) {
         let mut records = Vec::new();
-        for line in chunk.lines().filter(|line| has_content(line.text)) {
-            match parse(line.text) {
-                Ok((name, data)) => {
-                    records.push(Record { line: line.number, name: span(&chunk.text, name), data });
+        let mut lines = chunk.lines().filter(|line| has_content(line.text));
+        let mut group: Vec<(Line<'_>, Fields<'_>)> = Vec::with_capacity(GROUP_LINES);
+        loop {
+            group.clear();
+            group.extend(lines.by_ref().take(GROUP_LINES).map(|line| (line, free(line.text))));
+            if group.is_empty() {
+                return (records, Flow::Continue);
+            }
+            if let Some((table, places)) = self.look_ups {
+                for &place in places {
+                    table.prefetch(group.iter().filter_map(|(_, fields)| fields.get(place).copied()));
                 }
-                Err(cause) => return (records, end_of_data(chunk, line, section, cause)),
+            }
+            for &(line, ref fields) in &group {
+                match self.layout.parse(line.text, fields, parse) {
+                    Ok((name, data)) => {
+                        records.push(Record { line: line.number, name: span(&chunk.text, name), data });
+                    }
+                    Err(cause) => return (records, end_of_data(chunk, line, self.section, cause)),
+                }
             }
         }
-        (records, Flow::Continue)
-    };
-    input.parse_in_parallel(parse_chunk, |chunk, (records, flow)| {
-        for Record { line, name, data } in records {
-            if let Err(cause) = add(line, &chunk.text[name.start as usize..name.end as usize], data)
-            {
-                return Flow::Fault(line, cause);
-            }
-        }
-        flow
-    })
+    }
 }
 
 /// What to make of a line that `cause` keeps from being data.
@@ -146,9 +202,9 @@ fn end_of_data(chunk: &Chunk, line: Line<'_>, section: Section, cause: String) -
 
 /// Where `part`, which is empty or a slice of `whole`, lies in it.
 #[inline]
-fn span(whole: &str, part: &str) -> Range<u32> {
+fn span(whole: &str, part: &str) -> Range<usize> {
     let start = if part.is_empty() { 0 } else { part.as_ptr().addr() - whole.as_ptr().addr() };
-    start as u32..(start + part.len()) as u32
+    start..start + part.len()
 }
 
 /// The cause for a line whose fields are too few or too many.
