@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::answer::Found;
 use super::{Answer, BlockSize, Check, Inspection, ReadOptions};
-use crate::control::Monitor;
+use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
 use crate::model::{Lp, Partition, Solution, Status};
 use crate::solve::{Solved, explain, inspect_lp, move_to_vertex, solve_lp};
@@ -22,6 +22,7 @@ impl LpModel {
     pub fn read(
         input: Input,
         options: &ReadOptions,
+        alarm: &Alarm,
         warn: &mut dyn FnMut(String),
     ) -> Result<Self, Error> {
         let lp = formats::read_lp_from(input, options.relax_integers, warn)?;

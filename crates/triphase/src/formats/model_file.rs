@@ -7,20 +7,9 @@ use super::output::{format_suffix, is_stream};
 use super::text::quote;
 use super::{cplex_lp, mps};
 use crate::Error;
-use crate::control::Alarm;
 use crate::model::Lp;
 
 /// Reads an MPS or LP file, on the current thread pool.
-pub(crate) fn read_lp(
-    path: &Path,
-    relax_integers: bool,
-    alarm: &Alarm,
-    warn: &mut dyn FnMut(String),
-) -> Result<Lp, Error> {
-    read_lp_from(Input::open(path, alarm)?, relax_integers, warn)
-}
-
-/// As [`read_lp`], from input that is already open.
 pub(crate) fn read_lp_from(
     mut input: Input,
     relax_integers: bool,

@@ -58,7 +58,7 @@ pub(super) fn read(
     let (model, sources) = match files::read_network(path, network_options, alarm, warn)? {
         Opened::Network(model, sources) => (*model, sources),
         Opened::Other(input) => {
-            let model = LpModel::read(*input, options, warn)?;
+            let model = LpModel::read(*input, options, alarm, warn)?;
             refuse_network_options(options)?;
             let sources = [path.to_owned()].into_iter().chain(options.decomposition.clone());
             return Ok((Kind::Lp(Arc::new(model)), sources.collect()));

@@ -117,16 +117,22 @@ impl Draft {
                 body(&rows.names, &[1, 3]).read(
                     input,
                     |fields| rows.parse_row_values(fields),
-                    |batch| batch.add_each(|line, set, pairs| values.add(rows, line, set, pairs, warnings)),
+                    |batch| {
+                        batch.add_each(|line, set, pairs| {
+                            values.add(rows, line, set, pairs, warnings)
+                        })
+                    },
                 )
             }
             Section::Bounds => body(&columns.names, &[2]).read(
                 input,
                 |fields| parse_bound(&columns.names, fields),
-                |batch| batch.add_each(|line, set, bound| {
-                    bounds.add(&columns.names, line, set, bound, warnings);
-                    Ok(())
-                }),
+                |batch| {
+                    batch.add_each(|line, set, bound| {
+                        bounds.add(&columns.names, line, set, bound, warnings);
+                        Ok(())
+                    })
+                },
             ),
             Section::Sense => {
                 let (word, line, next) = self.read_argument(input, header)?;

@@ -168,13 +168,19 @@ impl Body<'_> {
             }
             if let Some((table, places)) = self.look_ups {
                 for &place in places {
-                    table.prefetch(group.iter().filter_map(|(_, fields)| fields.get(place).copied()));
+                    table.prefetch(
+                        group.iter().filter_map(|(_, fields)| fields.get(place).copied()),
+                    );
                 }
             }
             for &(line, ref fields) in &group {
                 match self.layout.parse(line.text, fields, parse) {
                     Ok((name, data)) => {
-                        records.push(Record { line: line.number, name: span(&chunk.text, name), data });
+                        records.push(Record {
+                            line: line.number,
+                            name: span(&chunk.text, name),
+                            data,
+                        });
                     }
                     Err(cause) => return (records, end_of_data(chunk, line, self.section, cause)),
                 }

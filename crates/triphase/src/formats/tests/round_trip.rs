@@ -55,8 +55,7 @@ fn awkward_model(seed: u64) -> Lp {
     for _ in 0..columns {
         let (lower, upper) = if rng.random_bool(0.2) { (0.0, number(rng)) } else { bounds(rng) };
         let (cost, density) = (number(rng), rng.random());
-        let entries =
-            (0..rows).filter_map(|row| rng.random_bool(density).then(|| (row, number(rng))));
+        let entries = (0..rows).map(|row| (row, number(rng) * f64::from(rng.random_bool(density))));
         lp.add_column(cost, lower, upper, entries.filter(|entry| entry.1 != 0.0));
     }
     lp
