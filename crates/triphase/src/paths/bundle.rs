@@ -7,6 +7,10 @@ use std::ops::Range;
 use crate::model::{Network, Origin};
 use crate::network::ShortestPaths;
 
+/// Rounds for which a path without flow stays. Prices swing, and a path dropped at once would be
+/// missed in the very next round.
+const IDLE_ROUNDS: u32 = 3;
+
 /// The tree is rid of dropped paths once it has grown by this factor, which spreads that cost.
 const GROWTH_BEFORE_PRUNING: f64 = 1.25;
 
@@ -48,7 +52,7 @@ pub(super) struct Bundle {
     pub steps: Vec<Step>,
     steps_after_pruning: usize,
     /// The node order of the last search, if there is room to keep it.
-    order: Option<Vec<u32>>,
+    pub order: Option<Vec<u32>>,
 }
 
 /// What a shortest-path tree tells about an origin, or about all of them.
@@ -137,7 +141,6 @@ impl Bundle {
         let length_to = self.along_paths(|length: f64, _, arc| length + lengths[arc]);
         let mut step_at = None;
         let unmet = lengths[network.arcs()];
-        let idle_rounds = 3;
         let mut paths = Vec::with_capacity(self.paths.len() + self.demands.len() / 4);
         for demand in 0..self.demands.len() {
             let known = &self.paths[self.paths_of(demand)];
@@ -146,7 +149,7 @@ impl Bundle {
             let best = known.iter().map(length).fold(f64::INFINITY, f64::min);
             paths.extend(known.iter().filter_map(|path| {
                 let idle = if path.flow > 0.0 || length(path) == best { 0 } else { path.idle + 1 };
-                (idle <= idle_rounds || path.best_flow > 0.0).then_some(Path { idle, ..*path })
+                (idle <= IDLE_ROUNDS || path.best_flow > 0.0).then_some(Path { idle, ..*path })
             }));
 
             let destination = self.destinations[demand] as usize;

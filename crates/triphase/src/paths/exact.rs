@@ -5,9 +5,22 @@ use super::system::PathSystem;
 use crate::control::Alarm;
 use crate::interior::{Breakdown, Problem, Stepper, System};
 
+/// A warm start needs 10 to 30 steps. Far more are a sign of trouble that a new round cures sooner.
 const MOST_STEPS: usize = 80;
-/// Steps in a row that may fail to improve the point before the numbers are taken to be exhausted.
+/// After this many steps in a row without a better point, the digits are used up.
 const FUTILE_STEPS: usize = 5;
+/// No step brings the residuals of the scaled problem much below this.
+const LEAST_RESIDUAL: f64 = 1e-13;
+
+/// The start has this multiple of the present error as its gap. Closer to the bounds, steps jam.
+const START_GAP: f64 = 10.0;
+/// The start adds at most this share of its amount or capacity to a value.
+const START_SHIFT: f64 = 0.1;
+
+/// Solves that make up for the traces of flow. The second removes the rounding errors of the first.
+const CLEANING_SOLVES: usize = 2;
+/// A scaled price below this multiple of its row's relative slack is a trace, and counts as zero.
+const PRICE_TRACE: f64 = 1e-2;
 
 /// A row of the master problem.
 pub(super) struct Row {
@@ -18,12 +31,13 @@ pub(super) struct Row {
     pub reach: f64,
 }
 
-/// Errors of the objective, and the size of a typical price.
 pub(super) struct Accuracy {
+    /// The error of the objective, now and as wanted.
     pub present: f64,
     pub wanted: f64,
-    /// Largest relative error of a load.
+    /// The wanted relative error of the loads.
     pub load: f64,
+    /// A typical length of an arc.
     pub length: f64,
 }
 
@@ -35,65 +49,39 @@ pub(super) fn solve(
     alarm: &Alarm,
 ) -> Result<Vec<f64>, Breakdown> {
     let scaled = Scaled::new(master, rows, accuracy);
-    let problem = scaled.problem();
     let mut system = PathSystem::new(master, alarm);
-    let mut stepper = scaled.start(problem.clone(), accuracy.present, &mut system)?;
-
-    let wanted_error = accuracy.wanted / (scaled.flow * scaled.length);
-    let wanted_residual = accuracy.load
-        * rows.iter().fold(f64::INFINITY, |least, row| least.min(row.capacity))
-        / scaled.flow;
-    let (mut best, mut futile) = (None, 0);
-    let mut least = f64::INFINITY;
-    for _ in 0..MOST_STEPS {
-        let Ok(progress) = stepper.step(&mut system) else { break };
-        let distance =
-            (progress.error / wanted_error).max(progress.primal_residual / wanted_residual);
-        futile += 1;
-        if distance < least {
-            (least, futile) = (distance, 0);
-            best = Some((stepper.values().to_vec(), stepper.duals().to_vec()));
-        }
-        if distance <= 1.0 || futile >= FUTILE_STEPS {
-            break;
-        }
+    let stepper = scaled.start(&mut system)?;
+    let (x, y) = scaled.descend(stepper, &mut system).ok_or(Breakdown)?;
+    if alarm.rung().is_some() {
+        return Err(Breakdown);
     }
-    let (mut x, y) = best.ok_or(Breakdown)?;
-    let mut reduced = vec![0.0; x.len()];
-    system.multiply_transposed(&y, &mut reduced);
-    reduced.iter_mut().zip(&problem.cost).for_each(|(reduced, cost)| *reduced = cost - *reduced);
-    let snapped = scaled.without_traces(&x, &reduced, &problem.rhs, accuracy.load, &mut system);
-    if let Some(clean) = snapped {
-        x = clean;
-    }
+    let x = scaled.without_traces(&x, &y, &mut system).unwrap_or(x);
 
-    let paths = master.columns.len();
-    let price = |(row, dual): (usize, &f64)| {
-        let slack = x[paths + row] * scaled.flow / rows[row].capacity;
-        if -dual > slack * 1e-2 { -dual * scaled.length } else { 0.0 }
+    let (flows, slacks) = x.split_at(master.columns.len());
+    let price = |row: usize| {
+        let trace = PRICE_TRACE * slacks[row].max(0.0) * scaled.unit / rows[row].capacity;
+        if -y[row] > trace { -y[row] * accuracy.length } else { 0.0 }
     };
-    let prices = y[..rows.len()].iter().enumerate().map(price).collect();
-    master.flows = x[..paths].iter().map(|x| x.max(0.0) * scaled.flow).collect();
+    let prices = (0..rows.len()).map(price).collect();
+    master.flows = flows.iter().map(|flow| flow.max(0.0) * scaled.unit).collect();
     Ok(prices)
 }
 
-/// A master problem, with the units in which its typical numbers are near 1.
+/// A master problem in units that bring its typical numbers near 1, laid out as [`PathSystem`] is.
 struct Scaled<'a> {
     master: &'a Master,
     rows: &'a [Row],
-    flow: f64,
-    length: f64,
+    accuracy: &'a Accuracy,
+    /// The unit of flow.
+    unit: f64,
+    problem: Problem,
 }
 
 impl<'a> Scaled<'a> {
-    fn new(master: &'a Master, rows: &'a [Row], accuracy: &Accuracy) -> Self {
+    fn new(master: &'a Master, rows: &'a [Row], accuracy: &'a Accuracy) -> Self {
         let sizes = master.amounts.iter().copied().chain(rows.iter().map(|row| row.capacity));
-        let flow = sizes.sum::<f64>() / (master.choices() + rows.len()) as f64;
-        Self { master, rows, flow, length: accuracy.length }
-    }
+        let unit = sizes.sum::<f64>() / (master.choices() + rows.len()) as f64;
 
-    fn problem(&self) -> Problem {
-        let Self { master, rows, flow, length } = *self;
         let mut room: Vec<f64> = rows.iter().map(|row| row.capacity - row.load).collect();
         for (column, &flow) in master.flows.iter().enumerate() {
             master.columns.spread(column, flow, &mut room);
@@ -101,89 +89,111 @@ impl<'a> Scaled<'a> {
         let slacks = rows.iter().map(|_| 0.0);
         let overloads = rows.iter().map(|row| row.price + row.reach);
         let costs = master.columns.costs.iter().copied().chain(slacks).chain(overloads);
-        let cost: Vec<f64> = costs.map(|cost| cost / length).collect();
-        Problem {
+        let cost: Vec<f64> = costs.map(|cost| cost / accuracy.length).collect();
+        let problem = Problem {
             lower: vec![0.0; cost.len()],
             upper: vec![f64::INFINITY; cost.len()],
             cost,
-            rhs: room.iter().chain(&master.amounts).map(|amount| amount / flow).collect(),
-        }
+            rhs: room.iter().chain(&master.amounts).map(|amount| amount / unit).collect(),
+        };
+        Self { master, rows, accuracy, unit, problem }
     }
 
-    /// For each column, the size of the amount or the capacity that it is a part of.
+    /// For each column, the amount or the capacity that it is a part of.
     fn sizes(&self) -> impl Iterator<Item = f64> {
-        let master = self.master;
-        let paths = (0..master.choices())
-            .flat_map(move |choice| master.columns_of(choice).map(move |_| master.amounts[choice]));
+        let amounts = self.master.amounts.iter().enumerate();
+        let paths = amounts
+            .flat_map(|(choice, &amount)| self.master.columns_of(choice).map(move |_| amount));
         let capacities = || self.rows.iter().map(|row| row.capacity);
-        paths.chain(capacities()).chain(capacities()).map(|size| size / self.flow)
+        paths.chain(capacities()).chain(capacities()).map(|size| size / self.unit)
     }
 
-    /// The current flows and prices, moved inside their bounds by as much as they are in `error`.
-    fn start(
-        &self,
-        problem: Problem,
-        error: f64,
-        system: &mut PathSystem,
-    ) -> Result<Stepper, Breakdown> {
-        let Self { master, rows, flow, length } = *self;
-        let product = 10.0 * error / (flow * length) / problem.cost.len() as f64;
-        let mut y: Vec<f64> = rows.iter().map(|row| -row.price / length).collect();
+    fn reduced_costs(&self, y: &[f64], system: &mut PathSystem) -> Vec<f64> {
+        let mut charged = vec![0.0; self.problem.cost.len()];
+        system.multiply_transposed(y, &mut charged);
+        self.problem.cost.iter().zip(charged).map(|(cost, charged)| cost - charged).collect()
+    }
+
+    /// The current flows and prices, moved inside their bounds by about as much as they are in error.
+    fn start(&self, system: &mut PathSystem) -> Result<Stepper, Breakdown> {
+        let Self { master, rows, accuracy, unit, ref problem } = *self;
+        let gap = START_GAP * accuracy.present / (unit * accuracy.length);
+        let product = gap / problem.cost.len() as f64;
+        let mut y: Vec<f64> = rows.iter().map(|row| -row.price / accuracy.length).collect();
         for choice in 0..master.choices() {
             let columns = master.columns_of(choice);
-            let margin = product * columns.len() as f64 / (master.amounts[choice] / flow);
+            let margin = product * columns.len() as f64 * unit / master.amounts[choice];
             let lengths =
                 columns.map(|column| problem.cost[column] - master.columns.sum(column, &y));
             y.push(lengths.fold(f64::INFINITY, f64::min) - margin);
         }
-        let mut reduced = vec![0.0; problem.cost.len()];
-        system.multiply_transposed(&y, &mut reduced);
+        let mut reduced = self.reduced_costs(&y, system);
 
         let slacks = rows.iter().map(|row| (row.capacity - row.load).max(0.0));
         let overloads = rows.iter().map(|_| 0.0);
         let mut x: Vec<f64> = master.flows.iter().copied().chain(slacks).chain(overloads).collect();
-        for (column, size) in self.sizes().enumerate() {
-            let cost = problem.cost[column] - reduced[column];
-            x[column] = x[column] / flow + (product / cost.abs()).min(0.1 * size);
-            reduced[column] = cost.max(product / x[column]);
+        for ((x, reduced), size) in x.iter_mut().zip(&mut reduced).zip(self.sizes()) {
+            *x = *x / unit + (product / reduced.abs()).min(START_SHIFT * size);
+            *reduced = reduced.max(product / *x);
         }
-        Stepper::start_at(problem, x, y, &reduced, system)
+        Stepper::start_at(problem.clone(), x, y, &reduced, system)
+    }
+
+    /// Steps to the wanted accuracy, or as near as possible, and returns the values and the duals.
+    fn descend(
+        &self,
+        mut stepper: Stepper,
+        system: &mut PathSystem,
+    ) -> Option<(Vec<f64>, Vec<f64>)> {
+        let narrowest = self.rows.iter().map(|row| row.capacity).fold(self.unit, f64::min);
+        let wanted_residual = (self.accuracy.load * narrowest / self.unit).max(LEAST_RESIDUAL);
+        let wanted_error = self.accuracy.wanted / (self.unit * self.accuracy.length);
+        let (mut best, mut best_step, mut least_miss) = (None, 0, f64::INFINITY);
+        for step in 0..MOST_STEPS {
+            let Ok(progress) = stepper.step(system) else { break };
+            let miss =
+                (progress.error / wanted_error).max(progress.primal_residual / wanted_residual);
+            if miss < least_miss {
+                (best_step, least_miss) = (step, miss);
+                best = Some((stepper.values().to_vec(), stepper.duals().to_vec()));
+            }
+            if miss <= 1.0 || step >= best_step + FUTILE_STEPS {
+                break;
+            }
+        }
+        best
     }
 
     /// An interior point leaves a trace of flow on every path. This is `x` without the traces, and
     /// with the other values moved to make up for them, if they can.
-    fn without_traces(
-        &self,
-        x: &[f64],
-        reduced: &[f64],
-        rhs: &[f64],
-        tolerance: f64,
-        system: &mut PathSystem,
-    ) -> Option<Vec<f64>> {
-        let keep = |((&x, &reduced), size): ((&f64, &f64), f64)| {
+    fn without_traces(&self, x: &[f64], y: &[f64], system: &mut PathSystem) -> Option<Vec<f64>> {
+        let columns = x.iter().zip(self.reduced_costs(y, system)).zip(self.sizes());
+        let real = |((&x, reduced), size): ((&f64, f64), f64)| {
             if x > reduced.max(0.0) * size { x } else { 0.0 }
         };
-        let mut clean: Vec<f64> = x.iter().zip(reduced).zip(self.sizes()).map(keep).collect();
+        let mut clean: Vec<f64> = columns.map(real).collect();
         for choice in 0..self.master.choices() {
-            let columns = self.master.columns_of(choice);
-            let largest = columns.max_by(|&a, &b| x[a].total_cmp(&x[b]))?;
+            let largest = self.master.columns_of(choice).max_by(|&a, &b| x[a].total_cmp(&x[b]))?;
             clean[largest] = x[largest];
         }
+
         let weights = clean.clone();
         system.factor(&weights).ok()?;
-        let mut residual = vec![0.0; rhs.len()];
-        for _ in 0..2 {
-            system.multiply(&clean, &mut residual);
-            residual.iter_mut().zip(rhs).for_each(|(residual, rhs)| *residual = rhs - *residual);
-            let mut change = vec![0.0; x.len()];
-            system.solve(&weights, &mut change, &mut residual);
+        for _ in 0..CLEANING_SOLVES {
+            let (mut change, mut residuals) = (vec![0.0; x.len()], self.residuals(&clean, system));
+            system.solve(&weights, &mut change, &mut residuals);
             clean.iter_mut().zip(change).for_each(|(x, change)| *x = (*x + change).max(0.0));
         }
-        system.multiply(&clean, &mut residual);
         let sizes = self.rows.iter().map(|row| &row.capacity).chain(&self.master.amounts);
-        let mut misses = residual.iter().zip(rhs).zip(sizes);
+        let mut misses = self.residuals(&clean, system).into_iter().zip(sizes);
         misses
-            .all(|((sum, rhs), size)| (sum - rhs).abs() <= tolerance * size / self.flow)
+            .all(|(miss, size)| miss.abs() * self.unit <= self.accuracy.load * size)
             .then_some(clean)
+    }
+
+    fn residuals(&self, x: &[f64], system: &mut PathSystem) -> Vec<f64> {
+        let mut sums = vec![0.0; self.problem.rhs.len()];
+        system.multiply(x, &mut sums);
+        self.problem.rhs.iter().zip(sums).map(|(rhs, sum)| rhs - sum).collect()
     }
 }

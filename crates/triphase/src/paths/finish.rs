@@ -1,12 +1,28 @@
 //! The path finish: exact solves of the master problem on the tight arcs.
 //!
 //! A master problem lacks some paths and some arcs, so its prices could be wild. Each may therefore
-//! rise only so far in one round, and an arc whose price wants to rise further is overloaded instead.
+//! rise only so far in one round. An arc whose price would rise further is overloaded instead.
 
 use super::exact::{self, Accuracy, Row};
 use super::master::Master;
 use super::search::Search;
 use crate::interior::Breakdown;
+
+/// An arc gets a row from this share of its capacity. A spare row costs less than another round.
+const TIGHT_USAGE: f64 = 0.9;
+/// The dense matrix of this many rows takes about a gigabyte.
+const MOST_ROWS: usize = 12_000;
+
+/// How far a price may rise at first, in typical lengths: well beyond the error of the sweeps.
+const FIRST_REACH: f64 = 0.3;
+/// An arc that stays overloaded gets this many times the reach.
+const REACH_GROWTH: f64 = 10.0;
+
+/// A master problem is solved to this share of the allowed errors, which leaves the rest to the
+/// paths that it lacks.
+const ERROR_SHARE: f64 = 0.03;
+/// And at least to this relative error, where traces of flow differ clearly from real ones.
+const LOOSEST_ERROR: f64 = 1e-8;
 
 pub(super) struct Finish {
     /// For each arc, how far its price may rise in one round. Zero until the arc has a row.
@@ -18,38 +34,46 @@ impl Finish {
         Self { reach: vec![0.0; arcs] }
     }
 
+    /// Whether the finish is wanted, and its matrix fits in memory.
+    pub fn is_possible(search: &Search) -> bool {
+        let tight = (0..search.prices.len()).filter(|&arc| is_tight(search, arc));
+        search.settings.finish && tight.count() <= MOST_ROWS
+    }
+
     /// Moves the flows to the optimum over the known paths, and returns each arc's price.
     pub fn round(&mut self, search: &mut Search) -> Result<Vec<f64>, Breakdown> {
-        let capacities = &search.pool.network.capacity;
-        let length = search.typical_length();
-        for (arc, reach) in self.reach.iter_mut().enumerate() {
-            let usage = search.loads[arc] / capacities[arc];
-            if usage > 1.0 + search.allowed_overload() && *reach > 0.0 {
-                *reach *= 10.0;
-            } else if *reach == 0.0 && (search.prices[arc] > 0.0 || usage > 0.95) {
-                *reach = 0.3 * length;
-            }
-        }
-        let arcs: Vec<u32> =
-            (0..capacities.len() as u32).filter(|&arc| self.reach[arc as usize] > 0.0).collect();
-        let row = |arc: usize| Row {
-            capacity: capacities[arc],
-            load: search.loads[arc],
-            price: search.prices[arc],
-            reach: self.reach[arc],
-        };
-        let rows: Vec<Row> = arcs.iter().map(|&arc| row(arc as usize)).collect();
+        let (arcs, rows) = self.rows(search);
         let accuracy = Accuracy {
             present: search.error.max(search.allowed_gap()),
-            wanted: (0.03 * search.allowed_gap()).min(1e-8 * search.size()),
-            load: 0.1 * search.allowed_overload(),
-            length,
+            wanted: (ERROR_SHARE * search.allowed_gap()).min(LOOSEST_ERROR * search.size()),
+            load: ERROR_SHARE * search.allowed_overload(),
+            length: search.typical_length(),
         };
         let mut master = Master::new(&mut search.pool, arcs);
         let row_prices = exact::solve(&mut master, &rows, &accuracy, &search.monitor.alarm)?;
         master.write_back(&mut search.pool);
-        let mut prices = vec![0.0; capacities.len()];
+        let mut prices = vec![0.0; self.reach.len()];
         master.arcs.iter().zip(row_prices).for_each(|(&arc, price)| prices[arc as usize] = price);
         Ok(prices)
     }
+
+    /// The arcs that are tight or have been, and their rows.
+    fn rows(&mut self, search: &Search) -> (Vec<u32>, Vec<Row>) {
+        let first_reach = FIRST_REACH * search.typical_length();
+        let (mut arcs, mut rows) = (Vec::new(), Vec::new());
+        for (arc, reach) in self.reach.iter_mut().enumerate() {
+            if *reach > 0.0 || is_tight(search, arc) {
+                let (load, capacity) = (search.loads[arc], search.pool.network.capacity[arc]);
+                let overloaded = load > capacity * (1.0 + search.allowed_overload());
+                *reach = first_reach.max(if overloaded { *reach * REACH_GROWTH } else { *reach });
+                arcs.push(arc as u32);
+                rows.push(Row { capacity, load, price: search.prices[arc], reach: *reach });
+            }
+        }
+        (arcs, rows)
+    }
+}
+
+fn is_tight(search: &Search, arc: usize) -> bool {
+    search.prices[arc] > 0.0 || search.loads[arc] > TIGHT_USAGE * search.pool.network.capacity[arc]
 }

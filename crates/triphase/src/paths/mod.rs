@@ -1,4 +1,9 @@
 //! The solver for origin-destination networks, which moves each demand between a few paths.
+//!
+//! Every round has the same three steps. The known paths of the [`pool`] make a small [`master`]
+//! problem. Solving it moves the flows and prices the arcs. Then one shortest-path tree for each
+//! origin, at those prices, adds paths and proves a bound. The [`sweeps`] solve the master problem
+//! roughly and fast, and the [`finish`] exactly.
 
 mod bundle;
 mod closed;
@@ -6,16 +11,21 @@ mod difference;
 mod exact;
 mod finish;
 mod master;
+mod patience;
 mod pool;
 mod search;
 mod share;
+mod sweeper;
 mod sweeps;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 
 use closed::{complete_ray, price_closed_arcs};
 use finish::Finish;
+use patience::Patience;
 use search::{Halt, Search};
 pub(crate) use share::share_that_fits;
 use sweeps::{Aim, Sweeps};
@@ -24,100 +34,92 @@ use crate::Settings;
 use crate::control::{Attempt, Monitor, Phase, PhaseReport};
 use crate::model::{Network, Routing};
 
+/// The finish takes over at this relative error. Few paths are missing by then, and from there on
+/// the sweeps gain little.
+const HANDOVER_ERROR: f64 = 3e-5;
+
+/// Rounds without progress after which the finish takes over anyway: about the cost of one of its own.
+const HANDOVER_PATIENCE: usize = 12;
+/// Rounds without progress after which the last phase gives up.
+const SWEEPS_PATIENCE: usize = 200;
+const FINISH_PATIENCE: usize = 30;
+
 /// Routes the demands of `network`, whose costs are zero or more, in the caller's thread pool.
 pub(crate) fn solve(network: &Network, settings: &Settings, monitor: &Monitor) -> Attempt<Routing> {
     let mut search = Search::new(network, settings, monitor);
     let mut phases = Vec::new();
-    let mut run = |name, phase: fn(&mut Search, &mut u64) -> Result<(), Halt>| {
-        let (began, mut iterations) = (Instant::now(), 0);
-        let outcome = phase(&mut search, &mut iterations);
-        phases.push(PhaseReport::new(name, iterations, search.point.objective, began));
+    let mut run = |name, phase: fn(&mut Search) -> Result<(), Halt>| {
+        let began = Instant::now();
+        search.begin_phase(name);
+        let outcome = phase(&mut search);
+        phases.push(PhaseReport::new(name, search.phase_iterations, search.point.objective, began));
         outcome
     };
     let outcome = run(Phase::Relaxed, relax)
         .and_then(|()| run(Phase::Sweeps, sweep))
         .and_then(|()| if settings.finish { run(Phase::Finish, finish) } else { Ok(()) });
 
-    let Search { mut pool, best_point, best_prices: mut prices, .. } = search;
-    let stopped = match outcome {
-        Ok(()) => None,
-        Err(Halt::Limit(status)) => Some(status),
+    let (solution, stopped) = match outcome {
+        Ok(()) => (best_routing(search), None),
+        Err(Halt::Limit(status)) => (best_routing(search), Some(status)),
         Err(Halt::NoFit(lengths)) => {
-            let ray = Some(complete_ray(&mut pool, lengths, &monitor.alarm));
-            return Attempt {
-                solution: Routing { ray, ..Routing::default() },
-                phases,
-                ..Attempt::default()
-            };
+            let ray = complete_ray(&mut search.pool, lengths, &monitor.alarm);
+            (Routing { ray: Some(ray), ..Routing::default() }, None)
         }
     };
-    let ceiling = network.unmet_cost.unwrap_or(f64::INFINITY);
-    price_closed_arcs(&mut pool, &network.cost, ceiling, &mut prices, &monitor.alarm);
-    let routes = best_point.map(|_| pool.best_routes());
-    let solution = Routing { routes, prices: Some(prices), ray: None };
     Attempt { solution, stopped, phases, ..Attempt::default() }
 }
 
-fn relax(search: &mut Search, iterations: &mut u64) -> Result<(), Halt> {
-    search.relax()?;
-    *iterations = 1;
-    search.report(Phase::Relaxed, 1);
+fn relax(search: &mut Search) -> Result<(), Halt> {
+    search.route_without_capacities()?;
+    search.measure_flows();
+    search.end_iteration();
     Ok(())
 }
 
-fn sweep(search: &mut Search, iterations: &mut u64) -> Result<(), Halt> {
+fn sweep(search: &mut Search) -> Result<(), Halt> {
     let capacities = &search.pool.network.capacity;
-    let mut sweeps = Sweeps::new(capacities.len());
-    let mut patience = Patience::new(if search.settings.finish { 6 } else { 100 });
-    while !search.is_solved() && patience.lasts(search.error / search.size()) {
-        if search.settings.finish && search.error <= 3e-5 * search.size() {
+    let (mut sweeps, mut patience) = (Sweeps::new(capacities.len()), Patience::default());
+    while !search.is_solved() {
+        let waited = patience.rounds_without_progress(search.error, search.size());
+        let ripe = search.error <= HANDOVER_ERROR * search.size() || waited >= HANDOVER_PATIENCE;
+        if (ripe && Finish::is_possible(search)) || waited >= SWEEPS_PATIENCE {
             break;
         }
         search.begin_iteration()?;
-        let aim = Aim { capacities, length: search.typical_length(), rent: None };
+        let aim =
+            Aim { capacities, length: search.typical_length(), saving: search.saving, rent: None };
         let prices = sweeps.round(&mut search.pool, &search.loads, &aim, &search.monitor.alarm);
         search.measure_flows();
-        *iterations += 1;
         search.reprice(prices)?;
-        search.report(Phase::Sweeps, *iterations);
+        search.end_iteration();
     }
     Ok(())
 }
 
-fn finish(search: &mut Search, iterations: &mut u64) -> Result<(), Halt> {
-    let mut finish = Finish::new(search.prices.len());
-    let mut patience = Patience::new(20);
-    while !search.is_solved() && patience.lasts(search.error / search.size()) {
+fn finish(search: &mut Search) -> Result<(), Halt> {
+    let (mut finish, mut patience) = (Finish::new(search.prices.len()), Patience::default());
+    while !search.is_solved()
+        && Finish::is_possible(search)
+        && patience.rounds_without_progress(search.error, search.size()) < FINISH_PATIENCE
+    {
         search.begin_iteration()?;
-        let Ok(prices) = finish.round(search) else { break };
+        let Ok(prices) = finish.round(search) else {
+            return search.monitor.alarm.rung().map_or(Ok(()), |status| Err(status.into()));
+        };
         search.measure_flows();
-        *iterations += 1;
         if !search.is_solved() {
             search.reprice(prices)?;
         }
-        search.report(Phase::Finish, *iterations);
+        search.end_iteration();
     }
     Ok(())
 }
 
-/// Tells when an error has stopped shrinking.
-struct Patience {
-    rounds: usize,
-    waited: usize,
-    mark: f64,
-}
-
-impl Patience {
-    fn new(rounds: usize) -> Self {
-        Self { rounds, waited: 0, mark: f64::INFINITY }
-    }
-
-    /// Whether the error has halved within the allowed rounds.
-    fn lasts(&mut self, error: f64) -> bool {
-        self.waited += 1;
-        if error < self.mark / 2.0 {
-            (self.mark, self.waited) = (error, 0);
-        }
-        self.waited < self.rounds
-    }
+fn best_routing(search: Search) -> Routing {
+    let Search { mut pool, monitor, best_point, best_prices: mut prices, .. } = search;
+    let network = pool.network;
+    let ceiling = network.unmet_cost.unwrap_or(f64::INFINITY);
+    price_closed_arcs(&mut pool, &network.cost, ceiling, &mut prices, &monitor.alarm);
+    Routing { routes: best_point.map(|_| pool.into_best_routes()), prices: Some(prices), ray: None }
 }

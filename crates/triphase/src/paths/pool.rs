@@ -19,7 +19,7 @@ pub(super) struct Pool<'a> {
     /// For each arc, and then for leaving demand unmet. Infinite where no flow may go.
     pub costs: Vec<f64>,
     pub bundles: Vec<Bundle>,
-    pub graph: Digraph,
+    graph: Digraph,
 }
 
 impl<'a> Pool<'a> {
@@ -58,7 +58,7 @@ impl<'a> Pool<'a> {
         Ok(self.for_each_tree(alarm, |bundle, tree| bundle.search(&lengths, tree))?.iter().sum())
     }
 
-    pub fn priced_costs(&self, prices: &[f64]) -> Vec<f64> {
+    fn priced_costs(&self, prices: &[f64]) -> Vec<f64> {
         let mut lengths = self.costs.clone();
         lengths.iter_mut().zip(prices).for_each(|(length, price)| *length += price);
         lengths
@@ -105,7 +105,8 @@ impl<'a> Pool<'a> {
     }
 
     /// The point that [`keep_point`](Self::keep_point) last remembered.
-    pub fn best_routes(&self) -> Routes {
+    pub fn into_best_routes(mut self) -> Routes {
+        self.bundles.iter_mut().for_each(|bundle| bundle.order = None);
         let mut routes = Routes::new(self.network.demands.len());
         let (mut ends, mut sizes) = (Vec::new(), Vec::new());
         let depths = |bundle: &Bundle| {
@@ -147,4 +148,10 @@ impl<'a> Pool<'a> {
         });
         routes
     }
+}
+
+/// `Σ amount · rate`, where an amount of zero cancels an infinite rate.
+pub(super) fn value(amounts: &[f64], rates: &[f64]) -> f64 {
+    let terms = amounts.iter().zip(rates).filter(|&(&amount, _)| amount != 0.0);
+    terms.fold(0.0, |sum, (amount, rate)| sum + amount * rate)
 }

@@ -1,9 +1,28 @@
 //! What all phases share: the paths, the prices, and the best point and bound so far.
 
-use super::pool::Pool;
+use super::pool::{Pool, value};
 use crate::Settings;
 use crate::control::{Monitor, Phase};
 use crate::model::{Network, Status};
+use crate::verify::{relative_gap, violation};
+
+/// Relative differences below this are rounding errors.
+const ROUNDING: f64 = 1e-13;
+/// The share of the gap that is used, which leaves the rest to a verifier that sums in another order.
+const GAP_SHARE: f64 = 0.99;
+/// The share of the feasibility tolerance that the finish uses. An overload also understates the cost.
+const OVERLOAD_SHARE: f64 = 0.01;
+
+/// A new path must save this share of the relative error. Near ties are many, and only swell the pool.
+const MARGIN_SHARE: f64 = 0.01;
+/// However large the error, a path that saves this share joins.
+const WIDEST_MARGIN: f64 = 1e-4;
+
+/// When the demand does not fit, the bound outgrows the cost of any flow. From this multiple of
+/// the objective, the prices are worth testing as a proof.
+const SUSPICIOUS_BOUND: f64 = 1.1;
+/// The proof must show that this share of the demand is too much: well above rounding errors.
+const PROOF_MARGIN: f64 = 1e-9;
 
 /// Why the phases end before they are through.
 pub(super) enum Halt {
@@ -22,8 +41,10 @@ impl From<Status> for Halt {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Point {
     pub objective: f64,
-    /// The largest, as a share of the arc's capacity.
-    pub overload: f64,
+    /// The largest, as a share of the arc's capacity. It steers the solver, as no unit changes it.
+    overload: f64,
+    /// The same, as the verifier measures it.
+    violation: f64,
 }
 
 pub(super) struct Search<'a> {
@@ -36,15 +57,17 @@ pub(super) struct Search<'a> {
     pub point: Point,
     /// An estimate of how far the flows and the prices are from optimal, in units of cost.
     pub error: f64,
-    /// The part of the error that is due to paths that were unknown.
+    /// The share of the cost that the paths found last have saved.
     pub saving: f64,
     /// The pool remembers its flows.
     pub best_point: Option<Point>,
-    pub bound: f64,
+    bound: f64,
     pub best_prices: Vec<f64>,
-    /// The size of the objective, where it has none of its own.
+    /// Stands in for the size of the objective while that is zero.
     least_size: f64,
-    /// Of all phases after the relaxed one.
+    phase: Phase,
+    pub phase_iterations: u64,
+    /// Of the sweeps and the finish together.
     iterations: u64,
 }
 
@@ -58,27 +81,21 @@ impl<'a> Search<'a> {
             monitor,
             prices: vec![0.0; network.arcs()],
             loads: Vec::new(),
-            point: Point { objective: f64::NAN, overload: f64::NAN },
-            error: 0.0,
-            saving: 0.0,
+            point: Point { objective: f64::NAN, overload: f64::NAN, violation: f64::NAN },
+            error: f64::INFINITY,
+            saving: 1.0,
             best_point: None,
             bound: 0.0,
             best_prices: vec![0.0; network.arcs()],
             least_size: cheapest * network.total_demand(),
+            phase: Phase::Relaxed,
+            phase_iterations: 0,
             iterations: 0,
         }
     }
 
-    /// Sends each demand along its cheapest path.
-    pub fn relax(&mut self) -> Result<(), Halt> {
-        let quote = self.pool.price(&self.prices, 0.0, &self.monitor.alarm)?;
-        if quote.shortest.is_infinite() {
-            return Err(Halt::NoFit(self.prices.clone()));
-        }
-        self.bound = quote.shortest;
-        self.error = self.size();
-        self.measure_flows();
-        Ok(())
+    pub fn begin_phase(&mut self, phase: Phase) {
+        (self.phase, self.phase_iterations) = (phase, 0);
     }
 
     /// Counts an iteration, unless a limit forbids it.
@@ -90,57 +107,64 @@ impl<'a> Search<'a> {
         self.monitor.alarm.rung().map_or(Ok(()), Err)
     }
 
+    pub fn end_iteration(&mut self) {
+        self.phase_iterations += 1;
+        let Point { objective, violation, .. } = self.point;
+        self.monitor.iteration(self.phase, self.phase_iterations, objective, self.bound, violation);
+    }
+
+    /// Sends each demand along its cheapest path.
+    pub fn route_without_capacities(&mut self) -> Result<(), Halt> {
+        let quote = self.pool.price(&self.prices, 0.0, &self.monitor.alarm)?;
+        if quote.shortest.is_infinite() {
+            return Err(Halt::NoFit(self.prices.clone()));
+        }
+        self.bound = quote.shortest;
+        Ok(())
+    }
+
     /// Takes note of the pool's new flows.
     pub fn measure_flows(&mut self) {
         self.loads = self.pool.loads();
-        let capacities = &self.pool.network.capacity;
-        let overloads =
-            self.loads.iter().zip(capacities).map(|(load, capacity)| load / capacity - 1.0);
+        let worst = |excess: fn(f64, f64) -> f64| {
+            let arcs = self.loads.iter().zip(&self.pool.network.capacity);
+            arcs.map(|(&load, &capacity)| excess(load, capacity)).fold(0.0, f64::max)
+        };
         self.point = Point {
             objective: value(&self.loads, &self.pool.costs),
-            overload: overloads.fold(0.0, f64::max),
+            overload: worst(|load, capacity| load / capacity - 1.0),
+            violation: worst(|load, capacity| violation(load, 0.0, capacity)),
         };
-        let rank = |point: Point| (point.overload.max(self.allowed_overload()), point.objective);
-        if self.best_point.is_none_or(|best| rank(self.point) < rank(best)) {
-            self.best_point = Some(self.point);
-            self.pool.keep_point();
-        }
+        self.keep_point_if_best();
     }
 
-    /// Finds the shortest paths at new `prices`, and with them a bound.
+    /// Finds the shortest paths at new `prices`, and with them a bound, or a proof that none exists.
     pub fn reprice(&mut self, prices: Vec<f64>) -> Result<(), Halt> {
-        let capacities = &self.pool.network.capacity;
-        let margin = (0.01 * self.error / self.size()).clamp(1e-13, 1e-4);
-        let quote = self.pool.price(&prices, margin, &self.monitor.alarm)?;
-        let rent = value(&prices, capacities);
+        let (network, alarm) = (self.pool.network, &self.monitor.alarm);
+        let margin = (MARGIN_SHARE * self.error / self.size()).clamp(ROUNDING, WIDEST_MARGIN);
+        let quote = self.pool.price(&prices, margin, alarm)?;
+        let rent = value(&prices, &network.capacity);
         let bound = quote.shortest - rent;
-        if bound > self.bound {
+        if bound > self.bound && bound.is_finite() {
             self.bound = bound;
             self.best_prices.clone_from(&prices);
+            self.keep_point_if_best();
         }
-        let misfits: Vec<f64> =
-            self.loads.iter().zip(capacities).map(|(x, u)| (x - u).abs()).collect();
+
+        let arcs = self.loads.iter().zip(&network.capacity);
+        let misfits: Vec<f64> = arcs.map(|(load, capacity)| (load - capacity).abs()).collect();
         let detours = self.point.objective + value(&prices, &self.loads) - quote.shortest;
         self.error = detours.max(0.0) + value(&prices, &misfits);
-        self.saving = quote.saving;
+        self.saving = quote.saving / self.size();
 
-        // When the demand does not fit, the bound outgrows the cost of any flow.
-        let suspect = self.pool.network.unmet_cost.is_none() && bound > 1.1 * self.point.objective;
-        if suspect && self.pool.distance(&prices, &self.monitor.alarm)? > rent * (1.0 + 1e-9) {
+        if network.unmet_cost.is_none()
+            && bound > SUSPICIOUS_BOUND * self.point.objective
+            && self.pool.distance(&prices, alarm)? > rent * (1.0 + PROOF_MARGIN)
+        {
             return Err(Halt::NoFit(prices));
         }
         self.prices = prices;
         Ok(())
-    }
-
-    pub fn report(&self, phase: Phase, iteration: u64) {
-        self.monitor.iteration(
-            phase,
-            iteration,
-            self.point.objective,
-            self.bound,
-            self.point.overload,
-        );
     }
 
     /// The size of the optimal objective. Never zero, if there is any demand.
@@ -154,26 +178,40 @@ impl<'a> Search<'a> {
     }
 
     pub fn allowed_overload(&self) -> f64 {
-        let share = if self.settings.finish { 1e-2 } else { 1.0 };
-        (share * self.settings.feasibility_tolerance).max(1e-14)
+        let share = if self.settings.finish { OVERLOAD_SHARE } else { 1.0 };
+        (share * self.settings.feasibility_tolerance).max(ROUNDING)
     }
 
     /// The distance between objective and bound that counts as none.
     pub fn allowed_gap(&self) -> f64 {
-        (0.99 * self.settings.gap).max(1e-14) * self.bound.max(self.least_size.min(1.0))
+        (GAP_SHARE * self.settings.gap).max(ROUNDING) * self.bound.max(self.least_size.min(1.0))
     }
 
-    /// Whether the best point is feasible and proven optimal.
     pub fn is_solved(&self) -> bool {
-        self.best_point.is_some_and(|best| {
-            best.overload <= self.allowed_overload()
-                && (best.objective - self.bound).abs() <= self.allowed_gap()
-        })
+        self.best_point.is_some_and(|best| self.solves(best))
     }
-}
 
-/// `Σ amount · rate`, where an amount of zero cancels an infinite rate.
-pub(super) fn value(amounts: &[f64], rates: &[f64]) -> f64 {
-    let terms = amounts.iter().zip(rates).filter(|&(&amount, _)| amount != 0.0);
-    terms.fold(0.0, |sum, (amount, rate)| sum + amount * rate)
+    fn solves(&self, point: Point) -> bool {
+        point.overload <= self.allowed_overload()
+            && (point.objective - self.bound).abs() <= self.allowed_gap()
+    }
+
+    /// Best is a point that solves the model, then one that the verifier would accept all the same,
+    /// then the least overloaded, and then the cheapest.
+    fn keep_point_if_best(&mut self) {
+        let rank = |point: Point| {
+            let passes = point.violation <= self.settings.feasibility_tolerance
+                && relative_gap(point.objective, self.bound) <= GAP_SHARE * self.settings.gap;
+            (
+                !self.solves(point),
+                !passes,
+                point.overload.max(self.allowed_overload()),
+                point.objective,
+            )
+        };
+        if self.best_point.is_none_or(|best| rank(self.point) < rank(best)) {
+            self.best_point = Some(self.point);
+            self.pool.keep_point();
+        }
+    }
 }

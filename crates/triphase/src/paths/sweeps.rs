@@ -1,44 +1,62 @@
-//! Multiplier sweeps over the known paths.
-//!
-//! An arc charges `max(0, π + ρ (load - capacity))` for each unit. A sweep lets each choice in turn
-//! shift flow from its dearer paths to its cheapest, and then `π` becomes that charge.
+//! Rounds of multiplier sweeps over the known paths.
 
-use super::difference::Difference;
 use super::master::Master;
 use super::pool::Pool;
+use super::sweeper::{Multiplier, Sweeper};
 use crate::control::Alarm;
 
-/// The sweeps of all rounds.
+/// Overloading an arc by its whole capacity raises its price by this many typical lengths.
+const STIFFNESS: f64 = 0.5;
+
+/// The sweeps of a round are this number over the share of the cost that the last new paths
+/// saved. While many paths are missing, more sweeps only drive the prices far past their goal.
+const SWEEPS_BY_SAVING: f64 = 0.6;
+const LEAST_SWEEPS: usize = 2;
+/// More would cost more than the shortest paths between the rounds.
+const MOST_SWEEPS: usize = 30;
+/// One sweep in this many visits every choice. The others skip those that are at rest.
+const FULL_SWEEP_PERIOD: usize = 4;
+
+/// An arc is watched from this share of its capacity, and for this many rounds after. Flow moves
+/// onto the others for free, until the next round.
+const WATCHED_USAGE: f64 = 0.8;
+const WATCHED_ROUNDS: u8 = 4;
+
+/// What the sweeps carry from one round to the next, for each arc.
 pub(super) struct Sweeps {
     multipliers: Vec<Multiplier>,
-    /// For each arc, the rounds for which it stays watched.
+    /// The rounds for which the arc stays watched.
     watch: Vec<u8>,
-    rounds: usize,
 }
 
-/// What one round of sweeps aims at.
+/// What one round of sweeps works with.
 pub(super) struct Aim<'a> {
     pub capacities: &'a [f64],
     /// A typical length of an arc, price included.
     pub length: f64,
+    /// The share of the cost that the paths found last have saved.
+    pub saving: f64,
     /// If given, the capacities stretch alike, so that the prices on them always add up to this.
     pub rent: Option<f64>,
 }
 
 impl Sweeps {
     pub fn new(arcs: usize) -> Self {
-        Self { multipliers: vec![Multiplier::default(); arcs], watch: vec![0; arcs], rounds: 0 }
+        Self { multipliers: vec![Multiplier::default(); arcs], watch: vec![0; arcs] }
     }
 
     /// Moves the flows of `pool`, which add up to `loads`, and returns each arc's new price.
     pub fn round(&mut self, pool: &mut Pool, loads: &[f64], aim: &Aim, alarm: &Alarm) -> Vec<f64> {
         let mut master = Master::new(pool, self.watched_arcs(loads, aim.capacities));
-        let scale = 0.5 * aim.length;
+        let sweeps = match master.choices() {
+            0 => 1,
+            _ => ((SWEEPS_BY_SAVING / aim.saving) as usize).clamp(LEAST_SWEEPS, MOST_SWEEPS),
+        };
+        let scale = STIFFNESS * aim.length;
         let mut sweeper =
             Sweeper::new(&mut master, &self.multipliers, loads, aim.capacities, scale);
-        let sweeps = usize::saturating_mul(4, self.rounds).clamp(1, 30);
         for sweep in (0..sweeps).take_while(|_| alarm.rung().is_none()) {
-            if sweep % 4 == 0 {
+            if sweep % FULL_SWEEP_PERIOD == 0 {
                 sweeper.sweep_all();
             } else {
                 sweeper.sweep_restless();
@@ -48,220 +66,21 @@ impl Sweeps {
             }
             sweeper.update_prices();
         }
-        for (multiplier, &arc) in sweeper.multipliers.into_iter().zip(&master.arcs) {
-            self.multipliers[arc as usize] = multiplier;
-        }
+        sweeper.store(&mut self.multipliers);
         master.write_back(pool);
-        self.rounds += 1;
         self.multipliers.iter().map(|multiplier| multiplier.price).collect()
     }
 
-    /// The arcs that have a price or are nearly full, or lately were.
+    /// The arcs that are busy, or lately were.
     fn watched_arcs(&mut self, loads: &[f64], capacities: &[f64]) -> Vec<u32> {
         for (arc, watch) in self.watch.iter_mut().enumerate() {
-            let busy = self.multipliers[arc].price > 0.0 || loads[arc] > 0.8 * capacities[arc];
-            *watch = if busy { 4 } else { watch.saturating_sub(1) };
+            let busy = is_busy(self.multipliers[arc].price, loads[arc], capacities[arc]);
+            *watch = if busy { WATCHED_ROUNDS } else { watch.saturating_sub(1) };
         }
         (0..self.watch.len() as u32).filter(|&arc| self.watch[arc as usize] > 0).collect()
     }
 }
 
-/// What the sweeps remember about an arc from one round to the next.
-#[derive(Clone, Copy)]
-struct Multiplier {
-    price: f64,
-    /// The arc's stiffness, as a multiple of the usual one.
-    factor: f64,
-    /// The last change of the price.
-    trend: f64,
-}
-
-impl Default for Multiplier {
-    fn default() -> Self {
-        Self { price: 0.0, factor: 1.0, trend: 0.0 }
-    }
-}
-
-impl Multiplier {
-    /// A price that keeps moving one way is far from its goal, and needs a stiffer penalty.
-    fn move_to(&mut self, price: f64) {
-        let change = price - self.price;
-        let steady = change * self.trend > 0.0;
-        let factor = self.factor * if steady { 1.2 } else { 0.6 };
-        *self = Self { price, factor: factor.clamp(1.0, 1000.0), trend: change };
-    }
-}
-
-/// A row's penalty. The row charges the positive part of `pressure`.
-#[derive(Clone, Copy)]
-struct Penalty {
-    /// `π + ρ (load - capacity)`.
-    pressure: f64,
-    stiffness: f64,
-}
-
-/// Sweeps over one master problem.
-struct Sweeper<'a> {
-    master: &'a mut Master,
-    multipliers: Vec<Multiplier>,
-    capacities: Vec<f64>,
-    /// The price of overloading a row by its whole capacity, at the usual stiffness.
-    scale: f64,
-    penalties: Vec<Penalty>,
-    /// The choices that split their flow or moved it in the last full sweep.
-    restless: Vec<u32>,
-    difference: Difference,
-}
-
-impl<'a> Sweeper<'a> {
-    /// `multipliers`, `loads` and `capacities` are given for each arc.
-    fn new(
-        master: &'a mut Master,
-        multipliers: &[Multiplier],
-        loads: &[f64],
-        capacities: &[f64],
-        scale: f64,
-    ) -> Self {
-        let arcs = || master.arcs.iter().map(|&arc| arc as usize);
-        let penalty = |arc: usize| {
-            let stiffness = multipliers[arc].factor * scale / capacities[arc];
-            let pressure = multipliers[arc].price + stiffness * (loads[arc] - capacities[arc]);
-            Penalty { pressure, stiffness }
-        };
-        Self {
-            multipliers: arcs().map(|arc| multipliers[arc]).collect(),
-            capacities: arcs().map(|arc| capacities[arc]).collect(),
-            scale,
-            penalties: arcs().map(penalty).collect(),
-            restless: Vec::new(),
-            difference: Difference::new(master.arcs.len()),
-            master,
-        }
-    }
-
-    /// Balances every choice.
-    fn sweep_all(&mut self) {
-        self.restless.clear();
-        for choice in 0..self.master.choices() {
-            if self.balance(choice) {
-                self.restless.push(choice as u32);
-            }
-        }
-    }
-
-    /// Balances the choices that were not at rest in the last full sweep. Most are.
-    fn sweep_restless(&mut self) {
-        for at in 0..self.restless.len() {
-            self.balance(self.restless[at] as usize);
-        }
-    }
-
-    /// Makes each row's charge its price.
-    fn update_prices(&mut self) {
-        for (row, penalty) in self.penalties.iter_mut().enumerate() {
-            let multiplier = &mut self.multipliers[row];
-            let excess = (penalty.pressure - multiplier.price) / penalty.stiffness;
-            multiplier.move_to(penalty.pressure.max(0.0));
-            penalty.stiffness = multiplier.factor * self.scale / self.capacities[row];
-            penalty.pressure = multiplier.price + penalty.stiffness * excess;
-        }
-    }
-
-    /// Stretches all capacities alike, until the charges on them add up to `rent`.
-    ///
-    /// This is the sweep's turn for the common factor of the capacities, at a cost of `rent`.
-    fn stretch_to_earn(&mut self, rent: f64) {
-        // Newton's method on a convex function: each pass leaves out the rows that stop charging.
-        let mut stretch = f64::NEG_INFINITY;
-        loop {
-            let (mut earned, mut slope) = (0.0, 0.0);
-            for (penalty, capacity) in self.penalties.iter().zip(&self.capacities) {
-                if penalty.pressure > stretch * penalty.stiffness * capacity {
-                    earned += penalty.pressure * capacity;
-                    slope += penalty.stiffness * capacity * capacity;
-                }
-            }
-            match (earned - rent) / slope {
-                next if next > stretch => stretch = next,
-                _ => break,
-            }
-        }
-        for (penalty, capacity) in self.penalties.iter_mut().zip(&self.capacities) {
-            penalty.pressure -= stretch * penalty.stiffness * capacity;
-        }
-    }
-
-    /// Shifts a choice's flow towards its cheapest path. Returns whether any was on another.
-    fn balance(&mut self, choice: usize) -> bool {
-        let columns = self.master.columns_of(choice);
-        let (mut cheapest, mut least) = (columns.start, f64::INFINITY);
-        for column in columns.clone() {
-            let rows = self.master.columns.rows(column).iter();
-            let charges: f64 = rows.map(|&row| self.penalties[row as usize].charge()).sum();
-            let length = self.master.columns.costs[column] + charges;
-            if length < least {
-                (cheapest, least) = (column, length);
-            }
-        }
-        let mut restless = false;
-        for column in columns.clone() {
-            if column != cheapest && self.master.flows[column] > 0.0 {
-                self.shift(column, cheapest, columns.len() == 2);
-                restless = true;
-            }
-        }
-        restless
-    }
-
-    /// Moves flow between two paths of a choice until they cost the same, by a Newton step.
-    fn shift(&mut self, from: usize, to: usize, disjoint: bool) {
-        let columns = &self.master.columns;
-        let (left, joined) = match (columns.rows(from), columns.rows(to)) {
-            rows if disjoint => rows,
-            (from, to) => self.difference.between(from, to),
-        };
-        let penalties = &mut self.penalties;
-        let sum = |rows: &[u32]| {
-            let penalties = rows.iter().map(|&row| penalties[row as usize]);
-            penalties.fold((0.0, 0.0), |sum, row| (sum.0 + row.charge(), sum.1 + row.slope()))
-        };
-        let ((relief, left_slope), (burden, joined_slope)) = (sum(left), sum(joined));
-        let gain = columns.costs[from] - columns.costs[to] + relief - burden;
-        if gain <= 0.0 {
-            return;
-        }
-        let slope = left_slope + joined_slope;
-        let tried = self.master.flows[from].min(gain / slope);
-
-        // Rows that only begin to charge on the way would make that step too long.
-        let (mut kinked_gain, mut kinked_slope) = (gain, slope);
-        for &row in joined {
-            let Penalty { pressure, stiffness } = penalties[row as usize];
-            if (pressure <= 0.0) & (pressure + stiffness * tried > 0.0) {
-                kinked_gain -= pressure;
-                kinked_slope += stiffness;
-            }
-        }
-        let amount =
-            if kinked_slope > slope { tried.min(kinked_gain / kinked_slope) } else { tried };
-
-        for (rows, change) in [(left, -amount), (joined, amount)] {
-            for &row in rows {
-                let penalty = &mut penalties[row as usize];
-                penalty.pressure += penalty.stiffness * change;
-            }
-        }
-        self.master.flows[from] -= amount;
-        self.master.flows[to] += amount;
-    }
-}
-
-impl Penalty {
-    fn charge(self) -> f64 {
-        if self.pressure > 0.0 { self.pressure } else { 0.0 }
-    }
-
-    fn slope(self) -> f64 {
-        f64::from_bits(self.stiffness.to_bits() * u64::from(self.pressure > 0.0))
-    }
+pub(super) fn is_busy(price: f64, load: f64, capacity: f64) -> bool {
+    price > 0.0 || load > WATCHED_USAGE * capacity
 }

@@ -18,6 +18,8 @@ use crate::interior::{Breakdown, DenseFactor, System};
 const PART_ENTRIES: usize = 1 << 14;
 /// Each part has its own copy of the dense matrix. Together they hold at most this many entries.
 const COPY_ENTRIES: usize = 1 << 26;
+/// Choices between two looks at the alarm: some milliseconds of work.
+const ALARM_PERIOD: usize = 1024;
 
 pub(super) struct PathSystem<'a> {
     master: &'a Master,
@@ -114,7 +116,7 @@ impl System for PathSystem<'_> {
     fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown> {
         let (master, rows) = (self.master, self.dense.size);
         self.parts[0].matrix = std::mem::take(&mut self.dense.entries);
-        self.parts.par_iter_mut().for_each(|part| part.form(master, weights));
+        self.parts.par_iter_mut().try_for_each(|part| part.form(master, weights, self.alarm))?;
         self.dense.entries = std::mem::take(&mut self.parts[0].matrix);
 
         let (slacks, overloads) = weights[master.columns.len()..].split_at(rows);
@@ -194,7 +196,7 @@ fn share_out(
 impl Part {
     /// Picks the keys, and sums for each choice `Σ w d d' - (Σ w d)(Σ w d)' / Σ w`, where `d` is a
     /// path's difference from the key.
-    fn form(&mut self, master: &Master, weights: &[f64]) {
+    fn form(&mut self, master: &Master, weights: &[f64], alarm: &Alarm) -> Result<(), Breakdown> {
         let rows = master.arcs.len();
         self.matrix.resize(rows * rows, 0.0);
         (0..rows).for_each(|row| self.matrix[row * rows..][..=row].fill(0.0));
@@ -202,6 +204,9 @@ impl Part {
         let mut difference = Difference::new(rows);
         let (mut terms, mut sum, mut touched) = (Vec::new(), vec![0.0; rows], Vec::new());
         for choice in self.choices.clone() {
+            if choice % ALARM_PERIOD == 0 && alarm.rung().is_some() {
+                return Err(Breakdown);
+            }
             let columns = master.columns_of(choice);
             let heavier =
                 |key: usize, other: usize| if weights[other] > weights[key] { other } else { key };
@@ -238,6 +243,7 @@ impl Part {
                 .extend(touched.drain(..).map(|row| (row, std::mem::take(&mut sum[row as usize]))));
             add_square(&mut self.matrix, rows, -total.recip(), &mut terms);
         }
+        Ok(())
     }
 }
 
