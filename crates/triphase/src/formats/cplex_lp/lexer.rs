@@ -119,7 +119,8 @@ impl<'a> Lexer<'a> {
                         self.line = self.input.last_line();
                         break (Kind::EndOfFile, 0, 0);
                     };
-                    (self.chunk, self.at, self.line) = (Rc::new(chunk.text), 0, chunk.first_line);
+                    (self.at, self.line) = (0, chunk.first_line);
+                    self.chunk = Rc::new(without_typography(chunk.text));
                 }
             }
         };
@@ -127,6 +128,23 @@ impl<'a> Lexer<'a> {
         self.at += used;
         Ok(Token { kind, line: self.line, continues_range, chunk: Rc::clone(&self.chunk), span })
     }
+}
+
+/// Text pasted from a document holds look-alikes of spaces and operators. Left in, they would
+/// become parts of names and change the model in silence.
+fn without_typography(text: String) -> String {
+    if text.is_ascii() {
+        return text;
+    }
+    let plain = |character: char| match character {
+        '\u{2212}' | '\u{2013}' => '-',
+        '≤' => '<',
+        '≥' => '>',
+        '\u{200b}' | '\u{feff}' => ' ',
+        _ if character.is_whitespace() && !character.is_ascii() => ' ',
+        _ => character,
+    };
+    text.chars().map(plain).collect()
 }
 
 /// The kind and length of the token that `text` starts with, and how many bytes it uses up.
