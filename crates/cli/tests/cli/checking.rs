@@ -61,9 +61,10 @@ fn a_wrong_basis_is_rejected() {
 
 #[test]
 fn a_ray_proves_nothing_about_another_model() {
-    for model in [infeasible(), unbounded()] {
+    let capped = unbounded().replace("ENDATA", "BOUNDS\n UP b make_b 1000\nENDATA");
+    for (model, other) in [(infeasible(), PLANTS), (unbounded(), &capped)] {
         let (_, text) = solved(&model, "");
-        assert_mentions(&faults(&Folder::with_model(PLANTS), &text), &["ray does not prove"]);
+        assert_mentions(&faults(&Folder::with_model(other), &text), &["ray does not prove"]);
     }
 }
 

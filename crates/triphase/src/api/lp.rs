@@ -4,11 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::answer::Found;
-use super::{Answer, BlockSize, Check, Inspection, ReadOptions};
 use crate::control::{Alarm, Monitor};
+use super::{Answer, BlockSize, Check, Inspection, ReadOptions, audit};
 use crate::formats::input::Input;
 use crate::model::{Lp, Partition, Solution, Status};
 use crate::solve::{Solved, explain, inspect_lp, move_to_vertex, solve_lp};
+use crate::verify::judge;
 use crate::{Error, Settings, formats};
 
 /// An LP with names, and the decomposition that came with it.
@@ -47,6 +48,7 @@ impl LpModel {
 
 pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor) -> Answer {
     let mut solved = solve_lp(&model.lp, model.given.as_ref(), settings, monitor);
+    drop_leftovers(&model.lp, &mut solved, settings);
     if settings.vertex {
         move_to_vertex(&model.lp, &mut solved, settings, monitor);
     }
@@ -54,6 +56,18 @@ pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor
     let explanation = model.explanation(&attempt.solution, verdict.proven);
     let found = |solution| Found::Lp(Arc::clone(model), solution);
     Answer { explanation, ..Answer::new(attempt, verdict, method, shape, found) }
+}
+
+/// Beside a ray, a method's last point and duals mean nothing, so only the proof stays.
+fn drop_leftovers(lp: &Lp, solved: &mut Solved, settings: &Settings) {
+    let solution = &mut solved.attempt.solution;
+    match solved.verdict.proven {
+        Some(Status::Infeasible) => solution.values = None,
+        Some(Status::Unbounded) => {}
+        _ => return,
+    }
+    (solution.duals, solution.basis) = (None, None);
+    solved.verdict = judge(lp, solution, settings);
 }
 
 pub(super) fn inspect(model: &Arc<LpModel>) -> Inspection {
@@ -71,6 +85,6 @@ pub(super) fn inspect(model: &Arc<LpModel>) -> Inspection {
 
 pub(super) fn check(model: &LpModel, path: &Path, settings: &Settings) -> Result<Check, Error> {
     let file = formats::read_solution(&model.lp, path)?;
-    let verdict = crate::verify::judge(&model.lp, &file.solution, settings);
-    Ok(Check::new(verdict, super::audit::faults(&model.lp, &file, &verdict, settings)))
+    let verdict = judge(&model.lp, &file.solution, settings);
+    Ok(Check::new(verdict, audit::faults(&model.lp, &file, &verdict, settings)))
 }

@@ -9,6 +9,8 @@ use crate::{Error, Model};
 
 /// Each base has routes to and from this many of its nearest, besides those to its hub.
 const NEIGHBOURS: usize = 2;
+/// Finding each base's neighbours takes time that grows with the square of their number.
+const MOST_BASES: usize = 20_000;
 /// One base in this many is a hub.
 const BASES_PER_HUB: usize = 8;
 /// At most the arcs of a commodity at one base on one day: flights, waiting, delivery and charter.
@@ -73,6 +75,12 @@ impl Airlift {
         require_at_least(1, self.commodities, "commodities")?;
         require_at_least(2, self.bases, "bases")?;
         require_at_least(2, self.days, "days")?;
+        if self.bases > MOST_BASES {
+            return Err(Error::Usage(format!(
+                "there can be {MOST_BASES} bases, not {}",
+                self.bases
+            )));
+        }
         require_room(&[self.commodities, self.bases, self.days, ARCS_PER_NODE])?;
         Ok(Model::from_lp(self.lp(seed)))
     }

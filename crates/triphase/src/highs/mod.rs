@@ -1,6 +1,7 @@
 //! The only code that calls HiGHS: a thin, safe wrapper over its C API.
 #![allow(unsafe_code)]
 
+mod options;
 mod presolve;
 mod watch;
 
@@ -15,9 +16,6 @@ use watch::{INTERRUPT_CALLBACKS, Signals, poll_alarm};
 
 use crate::control::Alarm;
 use crate::model::{Basis, BasisStatus, Lp, Sense, SparseMatrix};
-
-/// HiGHS refuses a smaller tolerance.
-const TIGHTEST_TOLERANCE: f64 = 1e-10;
 
 type RayGetter = unsafe extern "C" fn(*const c_void, *mut HighsInt, *mut f64) -> HighsInt;
 
@@ -99,40 +97,6 @@ impl Highs {
         };
         highs.record(status);
         highs
-    }
-
-    pub fn set_bool(&mut self, option: &CStr, value: bool) {
-        // SAFETY: see the type.
-        accepted(option, unsafe {
-            sys::Highs_setBoolOptionValue(self.raw.as_ptr(), option.as_ptr(), value.into())
-        });
-    }
-
-    pub fn set_int(&mut self, option: &CStr, value: i32) {
-        // SAFETY: see the type.
-        accepted(option, unsafe {
-            sys::Highs_setIntOptionValue(self.raw.as_ptr(), option.as_ptr(), value)
-        });
-    }
-
-    pub fn set_real(&mut self, option: &CStr, value: f64) {
-        // SAFETY: see the type.
-        accepted(option, unsafe {
-            sys::Highs_setDoubleOptionValue(self.raw.as_ptr(), option.as_ptr(), value)
-        });
-    }
-
-    pub fn set_text(&mut self, option: &CStr, value: &CStr) {
-        // SAFETY: see the type.
-        accepted(option, unsafe {
-            sys::Highs_setStringOptionValue(self.raw.as_ptr(), option.as_ptr(), value.as_ptr())
-        });
-    }
-
-    /// Asks for the smallest primal and dual errors that HiGHS can reach.
-    pub fn tighten(&mut self) {
-        self.set_real(c"primal_feasibility_tolerance", TIGHTEST_TOLERANCE);
-        self.set_real(c"dual_feasibility_tolerance", TIGHTEST_TOLERANCE);
     }
 
     pub fn columns(&self) -> usize {
@@ -352,10 +316,6 @@ impl Drop for Highs {
         // SAFETY: the instance is live, and is not used again.
         unsafe { sys::Highs_destroy(self.raw.as_ptr()) }
     }
-}
-
-fn accepted(option: &CStr, status: HighsInt) {
-    assert_ne!(status, sys::STATUS_ERROR, "HiGHS refused the option {option:?}");
 }
 
 fn int(count: usize) -> HighsInt {

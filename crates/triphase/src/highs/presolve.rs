@@ -13,8 +13,12 @@ use crate::model::{Lp, Sense, SparseMatrix};
 impl Highs {
     /// The presolved LP, or else the ending that presolve itself reached.
     pub fn presolve(&mut self, progress: &mut dyn FnMut(u64)) -> Result<Lp, Ending> {
+        if self.rows() == 0 || self.columns() == 0 {
+            // There is nothing to gain, and postsolve aborts on an LP that presolve skipped.
+            return Err(Ending::Failed);
+        }
         let ending = self.solve_by(progress, |highs| {
-            // SAFETY: see the type.
+            // SAFETY: see `Highs`.
             let status = unsafe { sys::Highs_presolve(highs.raw.as_ptr()) };
             highs.record(status);
         });
@@ -51,7 +55,7 @@ impl Highs {
     /// The presolved LP's columns and rows.
     fn presolved_size(&self) -> (usize, usize) {
         let raw = self.raw.as_ptr();
-        // SAFETY: see the type.
+        // SAFETY: see `Highs`.
         unsafe {
             (
                 sys::Highs_getPresolvedNumCol(raw) as usize,
@@ -62,7 +66,7 @@ impl Highs {
 
     fn presolved_lp(&self) -> Option<Lp> {
         let (columns, rows) = self.presolved_size();
-        // SAFETY: see the type.
+        // SAFETY: see `Highs`.
         let entries = unsafe { sys::Highs_getPresolvedNumNz(self.raw.as_ptr()) } as usize;
         let mut lp = Lp {
             cost: vec![0.0; columns],

@@ -52,7 +52,7 @@ impl Highs {
     ) -> Option<T> {
         let signals = Arc::clone(&self.signals);
         self.pass_deadline();
-        // SAFETY: see the type.
+        // SAFETY: see `Highs`.
         if unsafe { sys::Highs_getNumNz(self.raw.as_ptr()) } < WATCHED_ENTRIES {
             start_scheduler();
             return Some(job(self));
@@ -90,7 +90,7 @@ impl Highs {
     fn pass_deadline(&mut self) {
         if let Some(deadline) = self.signals.alarm.deadline {
             let left = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
-            // SAFETY: see the type.
+            // SAFETY: see `Highs`.
             let spent = unsafe { sys::Highs_getRunTime(self.raw.as_ptr()) };
             self.set_real(c"time_limit", spent + left);
         }

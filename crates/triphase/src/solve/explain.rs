@@ -17,6 +17,12 @@ pub(crate) fn crossed_bounds(lp: &Lp) -> Option<String> {
 
 /// Says which block cannot be satisfied or which rows conflict, and by how much.
 pub(crate) fn infeasible(lp: &Lp, ray: &[f64], partition: &Partition) -> Vec<String> {
+    let is_empty_and_unmet = |&row: &usize| {
+        partition.rows[row] == RowPlace::Idle && ray[row] * row_bound(lp, ray, row) > 0.0
+    };
+    if let Some(row) = (0..lp.rows()).find(is_empty_and_unmet) {
+        return vec![format!("A row has no entries, so cannot hold: {}", row_limit(lp, ray, row))];
+    }
     if let Some((block, ray)) = broken_block(lp, ray, partition) {
         let (number, count) = (block + 1, partition.blocks);
         let head = format!(

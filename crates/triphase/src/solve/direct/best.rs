@@ -1,7 +1,7 @@
 //! The best point and the best bound among several tries.
 
 use crate::Settings;
-use crate::model::{Lp, Solution, Status};
+use crate::model::{Lp, Solution};
 use crate::verify::{Verdict, judge};
 
 /// The best solution so far, and what it is worth.
@@ -18,27 +18,19 @@ impl<'a> Best<'a> {
     }
 
     /// Takes `new` whole if it proves a status, and otherwise its point or duals if they are better.
-    pub fn consider(&mut self, mut new: Solution) {
+    pub fn consider(&mut self, new: Solution) {
         let worth = judge(self.lp, &new, self.settings);
-        match worth.proven {
-            Some(Status::Unbounded) if new.duals.is_some() => new.duals = None,
-            Some(_) => {
-                (self.solution, self.verdict) = (new, worth);
-                return;
-            }
-            None => {
-                let old = std::mem::take(&mut self.solution);
-                let better_point = self.point_rank(&worth) < self.point_rank(&self.verdict);
-                let better_bound = self.bound_rank(&worth) < self.bound_rank(&self.verdict);
-                new = Solution {
-                    values: if better_point { new.values } else { old.values },
-                    duals: if better_bound { new.duals } else { old.duals },
-                    ..Solution::default()
-                };
-            }
+        if worth.proven.is_some() {
+            (self.solution, self.verdict) = (new, worth);
+            return;
         }
-        self.verdict = judge(self.lp, &new, self.settings);
-        self.solution = new;
+        if self.point_rank(&worth) < self.point_rank(&self.verdict) {
+            self.solution.values = new.values;
+        }
+        if self.bound_rank(&worth) < self.bound_rank(&self.verdict) {
+            self.solution.duals = new.duals;
+        }
+        self.verdict = judge(self.lp, &self.solution, self.settings);
     }
 
     /// Lower is better: feasible points by objective, then the others by violation.

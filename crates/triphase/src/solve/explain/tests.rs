@@ -46,6 +46,15 @@ fn without_blocks_the_rows_are_listed() {
 }
 
 #[test]
+fn a_row_without_entries_is_named() {
+    let (mut lp, _) = plants(INF);
+    lp.add_row(2.0, INF);
+    lp.row_names.push("forgotten");
+    let lines = infeasible(&lp, &[1.0, 0.0, -1.0, 1.0], &Partition::from_rows(&lp, |_| None));
+    assert_eq!(lines, ["A row has no entries, so cannot hold: 'forgotten' >= 2"]);
+}
+
+#[test]
 fn crossed_bounds_are_named() {
     assert_eq!(crossed_bounds(&plants(1.0).0), None);
     let line = crossed_bounds(&plants(-1.0).0).unwrap();
