@@ -73,6 +73,7 @@ fn every_method_reaches_a_vertex() {
             &folder.run(&line).expect(0).json()["objective"],
             plain["objective"].as_f64().unwrap(),
         );
+        assert!(!folder.run(&line).stderr.contains("crossover failed"), "{method}");
         assert_mentions(&folder.read("a.sol"), &["HiGHS_basis_file v2\nValid\n"]);
         folder.run("check model.mps a.sol").expect(0);
     }

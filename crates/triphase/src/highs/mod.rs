@@ -122,10 +122,15 @@ impl Highs {
         })
     }
 
-    /// Moves from a nearly optimal point and its duals to a basic solution.
-    pub fn crossover(&mut self, values: Vec<f64>, reduced: Vec<f64>, duals: Vec<f64>) -> Ending {
-        let (columns, rows) = (self.columns(), self.rows());
+    /// Moves from a nearly optimal point of `lp`, which this instance holds, to a basic solution.
+    pub fn crossover(&mut self, lp: &Lp, values: Vec<f64>, duals: Vec<f64>) -> Ending {
+        let (columns, rows, reduced) = (self.columns(), self.rows(), lp.reduced_costs(&duals));
         assert_eq!([values.len(), reduced.len(), duals.len()], [columns, columns, rows]);
+        // Crossover drops free rows, and aborts if that leaves it no matrix.
+        if columns == 0 || !lp.row_lower.iter().chain(&lp.row_upper).any(|bound| bound.is_finite())
+        {
+            return Ending::Failed;
+        }
         self.solve_by(&mut |_| {}, move |highs| {
             // SAFETY: the lengths were just checked.
             unsafe {
@@ -196,12 +201,14 @@ impl Highs {
     }
 
     pub fn basis(&self) -> Option<Basis> {
-        if self.info(c"basis_validity") != 1 {
-            return None;
-        }
         let (mut columns, mut rows) = (vec![0; self.columns()], vec![0; self.rows()]);
         // SAFETY: see the type.
-        unsafe { sys::Highs_getBasis(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr()) };
+        let status = unsafe {
+            sys::Highs_getBasis(self.raw.as_ptr(), columns.as_mut_ptr(), rows.as_mut_ptr())
+        };
+        if status == sys::STATUS_ERROR {
+            return None;
+        }
         let decode = |codes: Vec<HighsInt>| {
             codes.into_iter().map(BasisStatus::from_code).collect::<Option<_>>()
         };

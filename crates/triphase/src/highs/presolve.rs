@@ -48,7 +48,11 @@ impl Highs {
                     duals.as_ptr(),
                 )
             };
-            (status != sys::STATUS_ERROR).then(|| highs.solution())
+            // SAFETY: see `Highs`.
+            let reached = unsafe { sys::Highs_getModelStatus(highs.raw.as_ptr()) };
+            // After a presolve that ruled out an optimum, postsolve only warns and does nothing.
+            let done = status != sys::STATUS_ERROR && reached != sys::MODEL_STATUS_NOTSET;
+            done.then(|| highs.solution())
         })?
     }
 

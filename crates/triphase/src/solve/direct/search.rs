@@ -82,7 +82,7 @@ impl<'a> Search<'a> {
     pub fn polish(&mut self, lp: &Lp, start: Solution) -> ControlFlow<()> {
         let (Some(values), Some(duals)) = (start.values, start.duals) else { return Continue(()) };
         let mut highs = self.instance(lp)?;
-        let ending = highs.crossover(values, lp.reduced_costs(&duals), duals);
+        let ending = highs.crossover(lp, values, duals);
         self.go_on(ending)?;
         if highs.basis().is_none() {
             return Continue(());

@@ -60,6 +60,22 @@ fn every_random_model_ends_with_a_proof() {
 }
 
 #[test]
+fn crossover_takes_every_optimum_to_a_vertex() {
+    let (settings, monitor) = (Settings { vertex: true, ..Settings::default() }, Monitor::silent());
+    for seed in 0..300 {
+        let lp = random_lp(seed);
+        let optimum = direct(&lp, &Settings::default(), &monitor).solution;
+        if judge(&lp, &optimum, &settings).proven == Some(Status::Optimal) {
+            let mut search = Search::new(&lp, &settings, &monitor);
+            let _ = search.polish(&lp, optimum);
+            let has_matrix =
+                lp.columns() > 0 && lp.row_lower.iter().chain(&lp.row_upper).any(|b| b.is_finite());
+            assert_eq!(search.best.solution.basis.is_some(), has_matrix, "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn the_auxiliary_lps_alone_prove_what_has_no_optimum() {
     let (settings, monitor) = (Settings::default(), Monitor::silent());
     for seed in 0..200 {
