@@ -13,6 +13,8 @@ use crate::{Phase, Settings};
 /// The interior point method needs under a hundred iterations, and can loop where it needs more.
 const INTERIOR_ITERATIONS: u64 = 500;
 
+type ValuesAndDuals = (Vec<f64>, Vec<f64>);
+
 /// The state of the direct method.
 pub(crate) struct Search<'a> {
     lp: &'a Lp,
@@ -128,7 +130,7 @@ impl<'a> Search<'a> {
         self.offer(Solution { values: Some(values), primal_ray, ..Solution::default() })
     }
 
-    fn optimum(&mut self, lp: &Lp) -> ControlFlow<(), Option<(Vec<f64>, Vec<f64>)>> {
+    fn optimum(&mut self, lp: &Lp) -> ControlFlow<(), Option<ValuesAndDuals>> {
         let mut highs = self.instance(lp)?;
         highs.tighten();
         let ending = self.run(&mut highs);
