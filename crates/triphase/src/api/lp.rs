@@ -4,8 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::answer::Found;
-use crate::control::{Alarm, Monitor};
 use super::{Answer, BlockSize, Check, Inspection, ReadOptions, audit};
+use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
 use crate::model::{Lp, Partition, Solution, Status};
 use crate::solve::{Solved, explain, inspect_lp, move_to_vertex, solve_lp};
