@@ -32,7 +32,7 @@ pub(super) struct Path {
     /// The last step.
     pub end: u32,
     /// Rounds since it last carried flow.
-    idle: u32,
+    pub idle: u32,
     pub flow: f64,
     /// Its flow in the best point so far.
     pub best_flow: f64,

@@ -1,9 +1,13 @@
 //! Solves one master problem by the interior point method, starting near its current flows.
 
 use super::master::Master;
+use super::pool::Pool;
 use super::system::PathSystem;
 use crate::control::Alarm;
 use crate::interior::{Breakdown, Problem, Stepper, System};
+
+/// The dense matrix of this many rows takes about a gigabyte.
+pub(super) const MOST_ROWS: usize = 12_000;
 
 /// A warm start needs 10 to 30 steps. Far more are a sign of trouble that a new round cures sooner.
 const MOST_STEPS: usize = 80;
@@ -24,6 +28,7 @@ const PRICE_TRACE: f64 = 1e-2;
 
 /// A row of the master problem.
 pub(super) struct Row {
+    pub arc: usize,
     pub capacity: f64,
     pub load: f64,
     pub price: f64,
@@ -31,7 +36,7 @@ pub(super) struct Row {
     pub reach: f64,
 }
 
-pub(super) struct Accuracy {
+pub(super) struct Goal {
     /// The error of the objective, now and as wanted.
     pub present: f64,
     pub wanted: f64,
@@ -39,17 +44,20 @@ pub(super) struct Accuracy {
     pub load: f64,
     /// A typical length of an arc.
     pub length: f64,
+    /// If given, the capacities may stretch alike, and keeping them as they are costs this much.
+    pub rent: Option<f64>,
 }
 
-/// Moves the flows of `master` to its optimum, and returns the rows' prices.
+/// Moves the flows of `pool` to their optimum under `rows`, and returns each arc's price.
 pub(super) fn solve(
-    master: &mut Master,
+    pool: &mut Pool,
     rows: &[Row],
-    accuracy: &Accuracy,
+    goal: &Goal,
     alarm: &Alarm,
 ) -> Result<Vec<f64>, Breakdown> {
-    let scaled = Scaled::new(master, rows, accuracy);
-    let mut system = PathSystem::new(master, alarm);
+    let mut master = Master::new(pool, rows.iter().map(|row| row.arc as u32).collect());
+    let scaled = Scaled::new(&master, rows, goal);
+    let mut system = PathSystem::new(&master, &scaled.stretch, alarm);
     let stepper = scaled.start(&mut system)?;
     let (x, y) = scaled.descend(stepper, &mut system).ok_or(Breakdown)?;
     if alarm.rung().is_some() {
@@ -58,12 +66,16 @@ pub(super) fn solve(
     let x = scaled.without_traces(&x, &y, &mut system).unwrap_or(x);
 
     let (flows, slacks) = x.split_at(master.columns.len());
-    let price = |row: usize| {
-        let trace = PRICE_TRACE * slacks[row].max(0.0) * scaled.unit / rows[row].capacity;
-        if -y[row] > trace { -y[row] * accuracy.length } else { 0.0 }
-    };
-    let prices = (0..rows.len()).map(price).collect();
+    let mut prices = vec![0.0; pool.network.arcs()];
+    for ((row, slack), dual) in rows.iter().zip(slacks).zip(y) {
+        if -dual > PRICE_TRACE * slack.max(0.0) * scaled.unit / row.capacity {
+            prices[row.arc] = -dual * goal.length;
+        }
+    }
     master.flows = flows.iter().map(|flow| flow.max(0.0) * scaled.unit).collect();
+    master.write_back(pool);
+    // A path without flow may still hold a price down. Dropping it could make the rounds cycle.
+    pool.renew_paths();
     Ok(prices)
 }
 
@@ -71,32 +83,37 @@ pub(super) fn solve(
 struct Scaled<'a> {
     master: &'a Master,
     rows: &'a [Row],
-    accuracy: &'a Accuracy,
+    goal: &'a Goal,
     /// The unit of flow.
     unit: f64,
     problem: Problem,
+    /// The stretch column, if there is one.
+    stretch: Vec<f64>,
 }
 
 impl<'a> Scaled<'a> {
-    fn new(master: &'a Master, rows: &'a [Row], accuracy: &'a Accuracy) -> Self {
+    fn new(master: &'a Master, rows: &'a [Row], goal: &'a Goal) -> Self {
         let sizes = master.amounts.iter().copied().chain(rows.iter().map(|row| row.capacity));
         let unit = sizes.sum::<f64>() / (master.choices() + rows.len()) as f64;
 
-        let mut room: Vec<f64> = rows.iter().map(|row| row.capacity - row.load).collect();
+        let stretch = goal.rent.iter().flat_map(|_| rows).map(|row| -row.capacity / unit).collect();
+        let fixed = |row: &Row| if goal.rent.is_some() { 0.0 } else { row.capacity };
+        let mut room: Vec<f64> = rows.iter().map(|row| fixed(row) - row.load).collect();
         for (column, &flow) in master.flows.iter().enumerate() {
             master.columns.spread(column, flow, &mut room);
         }
         let slacks = rows.iter().map(|_| 0.0);
         let overloads = rows.iter().map(|row| row.price + row.reach);
         let costs = master.columns.costs.iter().copied().chain(slacks).chain(overloads);
-        let cost: Vec<f64> = costs.map(|cost| cost / accuracy.length).collect();
+        let costs = costs.chain(goal.rent.map(|rent| rent / unit));
+        let cost: Vec<f64> = costs.map(|cost| cost / goal.length).collect();
         let problem = Problem {
             lower: vec![0.0; cost.len()],
             upper: vec![f64::INFINITY; cost.len()],
             cost,
             rhs: room.iter().chain(&master.amounts).map(|amount| amount / unit).collect(),
         };
-        Self { master, rows, accuracy, unit, problem }
+        Self { master, rows, goal, unit, problem, stretch }
     }
 
     /// For each column, the amount or the capacity that it is a part of.
@@ -105,7 +122,8 @@ impl<'a> Scaled<'a> {
         let paths = amounts
             .flat_map(|(choice, &amount)| self.master.columns_of(choice).map(move |_| amount));
         let capacities = || self.rows.iter().map(|row| row.capacity);
-        paths.chain(capacities()).chain(capacities()).map(|size| size / self.unit)
+        let sizes = paths.chain(capacities()).chain(capacities());
+        sizes.map(|size| size / self.unit).chain(self.goal.rent.map(|_| 1.0))
     }
 
     fn reduced_costs(&self, y: &[f64], system: &mut PathSystem) -> Vec<f64> {
@@ -116,10 +134,10 @@ impl<'a> Scaled<'a> {
 
     /// The current flows and prices, moved inside their bounds by about as much as they are in error.
     fn start(&self, system: &mut PathSystem) -> Result<Stepper, Breakdown> {
-        let Self { master, rows, accuracy, unit, ref problem } = *self;
-        let gap = START_GAP * accuracy.present / (unit * accuracy.length);
+        let Self { master, rows, goal, unit, ref problem, .. } = *self;
+        let gap = START_GAP * goal.present / (unit * goal.length);
         let product = gap / problem.cost.len() as f64;
-        let mut y: Vec<f64> = rows.iter().map(|row| -row.price / accuracy.length).collect();
+        let mut y: Vec<f64> = rows.iter().map(|row| -row.price / goal.length).collect();
         for choice in 0..master.choices() {
             let columns = master.columns_of(choice);
             let margin = product * columns.len() as f64 * unit / master.amounts[choice];
@@ -132,6 +150,7 @@ impl<'a> Scaled<'a> {
         let slacks = rows.iter().map(|row| (row.capacity - row.load).max(0.0));
         let overloads = rows.iter().map(|_| 0.0);
         let mut x: Vec<f64> = master.flows.iter().copied().chain(slacks).chain(overloads).collect();
+        x.extend(goal.rent.map(|_| unit));
         for ((x, reduced), size) in x.iter_mut().zip(&mut reduced).zip(self.sizes()) {
             *x = *x / unit + (product / reduced.abs()).min(START_SHIFT * size);
             *reduced = reduced.max(product / *x);
@@ -146,8 +165,8 @@ impl<'a> Scaled<'a> {
         system: &mut PathSystem,
     ) -> Option<(Vec<f64>, Vec<f64>)> {
         let narrowest = self.rows.iter().map(|row| row.capacity).fold(self.unit, f64::min);
-        let wanted_residual = (self.accuracy.load * narrowest / self.unit).max(LEAST_RESIDUAL);
-        let wanted_error = self.accuracy.wanted / (self.unit * self.accuracy.length);
+        let wanted_residual = (self.goal.load * narrowest / self.unit).max(LEAST_RESIDUAL);
+        let wanted_error = self.goal.wanted / (self.unit * self.goal.length);
         let (mut best, mut best_step, mut least_miss) = (None, 0, f64::INFINITY);
         for step in 0..MOST_STEPS {
             let Ok(progress) = stepper.step(system) else { break };
@@ -186,9 +205,7 @@ impl<'a> Scaled<'a> {
         }
         let sizes = self.rows.iter().map(|row| &row.capacity).chain(&self.master.amounts);
         let mut misses = self.residuals(&clean, system).into_iter().zip(sizes);
-        misses
-            .all(|(miss, size)| miss.abs() * self.unit <= self.accuracy.load * size)
-            .then_some(clean)
+        misses.all(|(miss, size)| miss.abs() * self.unit <= self.goal.load * size).then_some(clean)
     }
 
     fn residuals(&self, x: &[f64], system: &mut PathSystem) -> Vec<f64> {

@@ -3,15 +3,12 @@
 //! A master problem lacks some paths and some arcs, so its prices could be wild. Each may therefore
 //! rise only so far in one round. An arc whose price would rise further is overloaded instead.
 
-use super::exact::{self, Accuracy, Row};
-use super::master::Master;
+use super::exact::{self, Goal, MOST_ROWS, Row};
 use super::search::Search;
 use crate::interior::Breakdown;
 
 /// An arc gets a row from this share of its capacity. A spare row costs less than another round.
 const TIGHT_USAGE: f64 = 0.9;
-/// The dense matrix of this many rows takes about a gigabyte.
-const MOST_ROWS: usize = 12_000;
 
 /// How far a price may rise at first, in typical lengths: well beyond the error of the sweeps.
 const FIRST_REACH: f64 = 0.3;
@@ -42,35 +39,30 @@ impl Finish {
 
     /// Moves the flows to the optimum over the known paths, and returns each arc's price.
     pub fn round(&mut self, search: &mut Search) -> Result<Vec<f64>, Breakdown> {
-        let (arcs, rows) = self.rows(search);
-        let accuracy = Accuracy {
+        let rows = self.rows(search);
+        let goal = Goal {
             present: search.error.max(search.allowed_gap()),
             wanted: (ERROR_SHARE * search.allowed_gap()).min(LOOSEST_ERROR * search.size()),
             load: ERROR_SHARE * search.allowed_overload(),
             length: search.typical_length(),
+            rent: None,
         };
-        let mut master = Master::new(&mut search.pool, arcs);
-        let row_prices = exact::solve(&mut master, &rows, &accuracy, &search.monitor.alarm)?;
-        master.write_back(&mut search.pool);
-        let mut prices = vec![0.0; self.reach.len()];
-        master.arcs.iter().zip(row_prices).for_each(|(&arc, price)| prices[arc as usize] = price);
-        Ok(prices)
+        exact::solve(&mut search.pool, &rows, &goal, &search.monitor.alarm)
     }
 
-    /// The arcs that are tight or have been, and their rows.
-    fn rows(&mut self, search: &Search) -> (Vec<u32>, Vec<Row>) {
+    /// A row for each arc that is tight or has been.
+    fn rows(&mut self, search: &Search) -> Vec<Row> {
         let first_reach = FIRST_REACH * search.typical_length();
-        let (mut arcs, mut rows) = (Vec::new(), Vec::new());
+        let mut rows = Vec::new();
         for (arc, reach) in self.reach.iter_mut().enumerate() {
             if *reach > 0.0 || is_tight(search, arc) {
                 let (load, capacity) = (search.loads[arc], search.pool.network.capacity[arc]);
                 let overloaded = load > capacity * (1.0 + search.allowed_overload());
                 *reach = first_reach.max(if overloaded { *reach * REACH_GROWTH } else { *reach });
-                arcs.push(arc as u32);
-                rows.push(Row { capacity, load, price: search.prices[arc], reach: *reach });
+                rows.push(Row { arc, capacity, load, price: search.prices[arc], reach: *reach });
             }
         }
-        (arcs, rows)
+        rows
     }
 }
 

@@ -97,6 +97,13 @@ impl<'a> Pool<'a> {
         loads
     }
 
+    /// Keeps every path for now, with flow or without.
+    pub fn renew_paths(&mut self) {
+        self.bundles.par_iter_mut().for_each(|bundle| {
+            bundle.paths.iter_mut().for_each(|path| path.idle = 0);
+        });
+    }
+
     /// Remembers the current flows as the best point.
     pub fn keep_point(&mut self) {
         self.bundles.par_iter_mut().for_each(|bundle| {

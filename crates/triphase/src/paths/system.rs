@@ -4,6 +4,8 @@
 //! `load + slack - overload = capacity` for each row, then one for each choice's amount. Writing a
 //! choice's paths as differences from its heaviest, the *key*, removes its equation. What is left
 //! is a dense system over the rows.
+//!
+//! Where the capacities may stretch, their common factor is one more column, the last.
 
 use std::ops::Range;
 
@@ -23,6 +25,8 @@ const ALARM_PERIOD: usize = 1024;
 
 pub(super) struct PathSystem<'a> {
     master: &'a Master,
+    /// The last column's entry in each row. Empty if there is no such column.
+    stretch: &'a [f64],
     alarm: &'a Alarm,
     parts: Vec<Part>,
     dense: DenseFactor,
@@ -39,7 +43,7 @@ struct Part {
 }
 
 impl<'a> PathSystem<'a> {
-    pub fn new(master: &'a Master, alarm: &'a Alarm) -> Self {
+    pub fn new(master: &'a Master, stretch: &'a [f64], alarm: &'a Alarm) -> Self {
         let (rows, choices) = (master.arcs.len(), master.choices());
         let parts = rayon::current_num_threads()
             .min(master.columns.entries() / PART_ENTRIES)
@@ -56,10 +60,19 @@ impl<'a> PathSystem<'a> {
         };
         Self {
             master,
+            stretch,
             alarm,
             parts: (0..parts).map(part).collect(),
             dense: DenseFactor::new(rows, 0),
         }
+    }
+
+    fn add_stretch(&self, factor: f64, sums: &mut [f64]) {
+        sums.iter_mut().zip(self.stretch).for_each(|(sum, entry)| *sum += factor * entry);
+    }
+
+    fn stretch_times(&self, y: &[f64]) -> f64 {
+        self.stretch.iter().zip(y).map(|(entry, y)| entry * y).sum()
     }
 
     /// Adds to `sums` what each part's `work` adds to zeros, in order. `work` also gets its part of
@@ -89,6 +102,9 @@ impl System for PathSystem<'_> {
         let (slacks, overloads) = x[master.columns.len()..].split_at(rows);
         product.fill(0.0);
         (0..rows).for_each(|row| product[row] = slacks[row] - overloads[row]);
+        if let Some(&stretch) = overloads.get(rows) {
+            self.add_stretch(stretch, product);
+        }
         self.sum_over_parts(&mut [], product, |part, _, sums| {
             part.columns.clone().for_each(|column| master.columns.spread(column, x[column], sums));
             for choice in part.choices.clone() {
@@ -102,6 +118,9 @@ impl System for PathSystem<'_> {
         let (paths, others) = product.split_at_mut(master.columns.len());
         for row in 0..rows {
             (others[row], others[rows + row]) = (y[row], -y[row]);
+        }
+        if let Some(stretch) = others.get_mut(2 * rows) {
+            *stretch = self.stretch_times(y);
         }
         self.sum_over_parts(paths, &mut [], |part, paths, _| {
             for choice in part.choices.clone() {
@@ -127,6 +146,13 @@ impl System for PathSystem<'_> {
                 line.iter_mut().zip(terms).for_each(|(entry, term)| *entry += term);
             }
             line[row] += slacks[row] + overloads[row];
+            if let Some(entry) = self.stretch.get(row) {
+                let factor = weights[weights.len() - 1] * entry;
+                line[..=row]
+                    .iter_mut()
+                    .zip(self.stretch)
+                    .for_each(|(sum, entry)| *sum += factor * entry);
+            }
         });
         self.dense.factor(self.alarm)
     }
@@ -141,6 +167,9 @@ impl System for PathSystem<'_> {
         for row in 0..rows {
             let [slack, overload] = [row, rows + row].map(|at| other_weights[at] * others[at]);
             dy[row] += slack - overload;
+        }
+        if let Some(stretch) = others.get(2 * rows) {
+            self.add_stretch(other_weights[2 * rows] * stretch, dy);
         }
         self.sum_over_parts(paths, dy, |part, f, rhs| {
             let mut dx = Vec::new();
@@ -157,6 +186,9 @@ impl System for PathSystem<'_> {
         for row in 0..rows {
             others[row] = other_weights[row] * (dy[row] - others[row]);
             others[rows + row] = other_weights[rows + row] * (-dy[row] - others[rows + row]);
+        }
+        if let Some(stretch) = others.get_mut(2 * rows) {
+            *stretch = other_weights[2 * rows] * (self.stretch_times(dy) - *stretch);
         }
         let mut duals = vec![0.0; amounts.len()];
         self.sum_over_parts(paths, &mut duals, |part, f, duals| {

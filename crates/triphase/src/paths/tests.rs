@@ -11,7 +11,7 @@ use crate::control::{Alarm, Event};
 use crate::interior::System;
 use crate::model::Status;
 use crate::testing::seeds;
-use crate::verify::{Verdict, judge_routing};
+use crate::verify::{Verdict, judge_routing, largest_share};
 
 const UNLIMITED: f64 = f64::INFINITY;
 
@@ -103,6 +103,24 @@ fn random_networks_end_with_a_proof() {
         proofs.iter().filter(|&&proven| proven == Some(status)).count() * 100 / proofs.len()
     };
     assert!(proofs.len() < 100 || share(Status::Optimal) > 40 && share(Status::Infeasible) > 10);
+}
+
+#[test]
+fn the_share_that_fits_is_bracketed_closely_and_proven() {
+    for seed in seeds(60) {
+        let network = random_network(seed);
+        let share = share_that_fits(&network, &Alarm::default());
+        assert!(share.at_most <= 1.01 * share.fits, "seed {seed}: {share:?}");
+        if let Some(proven) = largest_share(&network, &share.lengths) {
+            assert!(
+                (proven - share.at_most).abs() <= 1e-9 * proven,
+                "seed {seed}: {proven} {share:?}"
+            );
+            assert!(share.fits <= proven * (1.0 + 1e-9), "seed {seed}: {share:?}");
+        } else {
+            assert!(share.fits.is_infinite(), "seed {seed}: {share:?}");
+        }
+    }
 }
 
 #[test]
@@ -231,9 +249,11 @@ fn the_path_system_solves_its_equations() {
     }
     let master = Master::new(&mut pool, (0..arcs as u32).collect());
     assert!(master.columns.len() > 2 * master.choices());
-    let (rows, columns) = (arcs + master.choices(), master.columns.len() + 2 * arcs);
-    let (weights, f, g) = (numbers(columns), numbers(columns), numbers(rows));
-    let (mut dx, mut dy, mut system) = (f.clone(), g.clone(), PathSystem::new(&master, &alarm));
+    let (rows, columns) = (arcs + master.choices(), master.columns.len() + 2 * arcs + 1);
+    let (weights, f, g, stretch) =
+        (numbers(columns), numbers(columns), numbers(rows), numbers(arcs));
+    let (mut dx, mut dy, mut system) =
+        (f.clone(), g.clone(), PathSystem::new(&master, &stretch, &alarm));
     system.factor(&weights).unwrap();
     system.solve(&weights, &mut dx, &mut dy);
 
