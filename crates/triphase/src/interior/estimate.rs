@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::layout::Layout;
-use super::linear::{BORDER_ENTRIES, FACTOR_FLOPS, Ordering, gram_pattern};
+use super::linear::{BORDER_ENTRIES, FACTOR_ENTRIES, Ordering};
 use crate::model::{Lp, Members, Partition, RowPlace, SparseMatrix};
 
 /// Work of an iteration's solves and vector passes, for each entry of the matrix and the factors.
@@ -27,7 +27,7 @@ pub(crate) fn work_estimate(lp: &Lp, partition: &Partition) -> f64 {
         return work;
     };
     let (entries, flops) = factor_cost(lp, largest);
-    if flops > FACTOR_FLOPS {
+    if entries > FACTOR_ENTRIES {
         return f64::INFINITY;
     }
     let mut seen_by = vec![usize::MAX; lp.rows()];
@@ -55,8 +55,7 @@ fn factor_cost(lp: &Lp, block: &Members) -> (f64, f64) {
     }
     let lengths = || (0..columns.lanes()).map(|j| columns.span(j).len() as f64);
     let products: f64 = lengths().map(|length| length * length).sum();
-    let ordered =
-        || Ordering::of(&gram_pattern(&columns.transposed(number.len()), &columns, true)?);
+    let ordered = || Ordering::of(&columns.transposed(number.len()), &columns);
     let rows = number.len() as f64;
     match (products <= ORDERED_PRODUCTS).then(ordered).flatten() {
         Some(ordering) => (rows + ordering.factor_entries, products + ordering.factor_flops),

@@ -1,52 +1,37 @@
-//! One block's share of the products, the factorisation and the solves.
+//! One block's share of the products and the solves.
 
 use std::ops::Range;
 
-use super::normal::{Accumulator, gram_pattern};
-use super::panels::{Panel, Term, lanes_reaching};
-use super::sparse::{Ordering, SparseFactor};
-use super::{ABSOLUTE_SHIFT, FACTOR_FLOPS, LINKED_SHIFT, RELATIVE_SHIFT};
-use crate::control::Alarm;
-use crate::interior::Breakdown;
+use super::elimination::Elimination;
+use super::sparse::Quad;
+use super::symbolic::Ordering;
+use super::triplets::Triplets;
 use crate::interior::layout::Shape;
 use crate::model::SparseMatrix;
 
 /// A block's rows are numbered in their order of elimination. Its *lanes* are the linking columns
-/// and coupling rows that it touches, in the order of the border.
+/// and the coupling rows that it touches.
 pub(super) struct Block {
     pub columns: Range<usize>,
     /// Each row's place among the block's rows in the standard form.
     order: Vec<u32>,
-    /// Each lane's place in the border.
-    pub places: Vec<u32>,
-    /// The number of lanes that are linking columns.
-    links: usize,
-    /// `A`, by rows and by columns.
-    own_rows: SparseMatrix,
-    own_columns: SparseMatrix,
-    /// `D`, by lanes and by columns.
-    shared_rows: SparseMatrix,
-    shared_columns: SparseMatrix,
-    /// The upper triangle of `M = A W A'`.
-    normal: SparseMatrix,
-    /// The regularisation of each row.
-    shifts: Vec<f64>,
-    /// `C`, by lanes: a linking column's entries, or `A W D'` for a coupling row.
-    cross: SparseMatrix,
-    reached: Vec<u32>,
-    factor: SparseFactor,
+    /// `A`, then `D` and `B'`, whose rows are the lanes.
+    own: Triplets,
+    shared: Triplets,
+    linked: Triplets,
+    pub elimination: Elimination,
     /// The block's part of a vector over the border, by lanes.
     pub border: Vec<f64>,
-    /// Vectors over the rows.
+    /// A vector over the rows.
     rhs: Vec<f64>,
-    work: Vec<f64>,
 }
 
-/// Room that the blocks of one task use in turn.
+/// Vectors that the blocks of one task use in turn.
 #[derive(Default)]
-pub(super) struct Workspace {
-    accumulator: Accumulator,
-    panel: Panel,
+pub(super) struct Room {
+    step: Vec<f64>,
+    weighted: Vec<f64>,
+    sums: Vec<Quad>,
 }
 
 impl Block {
@@ -60,55 +45,30 @@ impl Block {
     ) -> Option<Self> {
         let (rows, columns) = (shape.rows(k), shape.columns(k));
         let (mut own, mut shared) = (SparseMatrix::default(), SparseMatrix::default());
-        for column in columns.clone() {
-            let entries = matrix.lane(column);
-            own.push_lane(
-                entries.clone().filter(|(i, _)| rows.contains(i)).map(|(i, a)| (i - rows.start, a)),
-            );
-            shared.push_lane(
-                entries.filter(|(i, _)| !rows.contains(i)).map(|(i, a)| (shape.place_of_row(i), a)),
-            );
+        for entries in columns.clone().map(|column| matrix.lane(column)) {
+            let inside = entries.clone().filter(|(i, _)| rows.contains(i));
+            own.push_lane(inside.map(|(i, a)| (i - rows.start, a)));
+            let outside = entries.filter(|(i, _)| !rows.contains(i));
+            shared.push_lane(outside.map(|(i, a)| (shape.place_of_row(i), a)));
         }
 
         let unordered = own.transposed(rows.len());
-        let Ordering { order, factor_flops, .. } =
-            Ordering::of(&gram_pattern(&unordered, &own, true)?)?;
-        if factor_flops > FACTOR_FLOPS {
-            return None;
-        }
-        let own_rows = select(&unordered, order.iter().map(|&row| row as usize));
-        let own_columns = own_rows.transposed(columns.len());
-        let normal = gram_pattern(&own_rows, &own_columns, true)?;
-        let factor = SparseFactor::analyse(&normal)?;
-
+        let order = Ordering::of(&unordered, &own)?.order;
+        let own = select(&unordered, order.iter().map(|&row| row as usize));
         let mut linked = select(links, order.iter().map(|&row| rows.start + row as usize));
-        let shifts = (0..rows.len())
-            .map(|i| if linked.span(i).is_empty() { ABSOLUTE_SHIFT } else { LINKED_SHIFT })
-            .collect();
-        let places = renumber([&mut linked.index, &mut shared.index]);
-        let links = places.partition_point(|&place| (place as usize) < shape.links);
-        let shared_rows = shared.transposed(places.len());
-        let mut cross = linked.transposed(links);
-        let products = gram_pattern(&shared_rows, &own_columns, false)?;
-        (links..places.len()).for_each(|lane| cross.push_lane(products.lane(lane)));
-
+        let places = number_lanes(&own, &mut shared, &mut linked);
+        let (shared, linked) = (shared.transposed(places.len()), linked.transposed(places.len()));
+        let (own_triplets, shared_triplets) = (Triplets::new(&own), Triplets::new(&shared));
+        let elimination = Elimination::new(own, shared, &linked, columns.len(), places)?;
         Some(Self {
-            shared_columns: shared_rows.transposed(columns.len()),
-            reached: lanes_reaching(&factor, &cross),
-            border: vec![0.0; places.len()],
-            rhs: vec![0.0; rows.len()],
-            work: vec![0.0; rows.len()],
             columns,
             order,
-            places,
-            links,
-            own_rows,
-            own_columns,
-            shared_rows,
-            normal,
-            shifts,
-            cross,
-            factor,
+            own: own_triplets,
+            shared: shared_triplets,
+            linked: Triplets::new(&linked),
+            border: vec![0.0; elimination.places.len()],
+            rhs: vec![0.0; elimination.factor.padded_size()],
+            elimination,
         })
     }
 
@@ -116,124 +76,87 @@ impl Block {
         self.order.len()
     }
 
-    /// A measure of the time that `eliminate` takes.
-    pub fn work(&self) -> f64 {
-        let solves = (self.factor.entries() + self.cross.entries() + self.places.len()) as f64;
-        let entries = (self.own_rows.entries() + self.shared_rows.entries()) as f64;
-        solves * (self.places.len() + 2 * self.factor.entries() / self.rows().max(1)) as f64
-            + 50.0 * entries
-    }
-
     /// Sets `product` to `A x`, and `border` to `D x`.
     pub fn multiply(&mut self, x: &[f64], product: &mut [f64]) {
-        for (i, &row) in self.order.iter().enumerate() {
-            product[row as usize] = self.own_rows.dot(i, x);
-        }
-        for (lane, sum) in self.border.iter_mut().enumerate() {
-            *sum = self.shared_rows.dot(lane, x);
-        }
+        self.rhs.fill(0.0);
+        self.own.add_product(x, &mut self.rhs);
+        self.write_rows(product);
+        self.border.fill(0.0);
+        self.shared.add_product(x, &mut self.border);
     }
 
-    /// Copies the block's part of a vector over the border.
-    pub fn receive(&mut self, border: &[f64]) {
-        for (value, &place) in self.border.iter_mut().zip(&self.places) {
-            *value = border[place as usize];
-        }
+    /// Sets `product` to `A'y + D' border`.
+    pub fn multiply_transposed(&mut self, y: &[f64], border: &[f64], product: &mut [f64]) {
+        self.read_rows(y);
+        self.read_border(border);
+        product.fill(0.0);
+        self.own.subtract_transposed(&self.rhs, product);
+        self.shared.subtract_transposed(&self.border, product);
+        product.iter_mut().for_each(|value| *value = -*value);
     }
 
-    /// Adds `A'y + D' border` to `sum`.
-    pub fn add_transposed(&self, y: &[f64], sum: &mut [f64]) {
-        for (i, &row) in self.order.iter().enumerate() {
-            let y = y[row as usize];
-            self.own_rows.lane(i).for_each(|(j, a)| sum[j] += a * y);
+    /// The first half of a solve. Sets `border` to what the block's own solution, with the border's
+    /// unknowns at zero, adds to their right-hand side.
+    pub fn reduce(&mut self, weights: &[f64], f: &[f64], g: &[f64], room: &mut Room) {
+        if self.border.is_empty() {
+            return;
         }
-        self.shared_rows.add_product(&self.border, sum);
+        let Room { step, weighted, sums } = room;
+        step.clear();
+        step.extend(f);
+        self.read_rows(g);
+        self.solve_alone(weights, step, weighted, sums);
+        step.iter_mut().zip(weights).for_each(|(step, weight)| *step *= -weight);
+        self.border.fill(0.0);
+        self.shared.add_product(step, &mut self.border);
+        self.linked.add_product(&self.rhs, &mut self.border);
+        self.border.iter_mut().for_each(|value| *value = -*value);
     }
 
-    /// Factors `M`, and adds `D W D' - C' M^-1 C` to the lower triangle of `schur`.
-    pub fn eliminate(
+    /// The second half, given the border's solution: turns `f` and `g` into the block's.
+    pub fn expand(
         &mut self,
         weights: &[f64],
-        (schur, size): (&mut [f64], usize),
-        room: &mut Workspace,
-        alarm: &Alarm,
-    ) -> Result<(), Breakdown> {
-        room.accumulator.resize(self.rows());
-        for i in 0..self.rows() {
-            room.accumulator.add(self.own_rows.lane(i), weights, &self.own_columns, i);
-            room.accumulator.drain_into(&mut self.normal, i);
-            let diagonal = self.normal.span(i).end - 1;
-            self.normal.value[diagonal] +=
-                RELATIVE_SHIFT * self.normal.value[diagonal] + self.shifts[i];
-        }
-        for lane in self.links..self.places.len() {
-            room.accumulator.add(
-                self.shared_rows.lane(lane),
-                weights,
-                &self.own_columns,
-                usize::MAX,
-            );
-            room.accumulator.drain_into(&mut self.cross, lane);
-            self.add_shared_products(
-                lane,
-                weights,
-                &mut schur[self.places[lane] as usize * size..],
-            );
-        }
-        if self.rows() == 0 {
-            return Ok(());
-        }
-        self.factor.factor(&self.normal)?;
-        let term = Term {
-            factor: &self.factor,
-            cross: &self.cross,
-            places: &self.places,
-            reached: &self.reached,
-        };
-        room.panel.subtract(&term, schur, size, alarm)
+        border: &[f64],
+        (f, g): (&mut [f64], &mut [f64]),
+        room: &mut Room,
+    ) {
+        self.read_rows(g);
+        self.read_border(border);
+        self.shared.subtract_transposed(&self.border, f);
+        self.linked.subtract_transposed(&self.border, &mut self.rhs);
+        self.solve_alone(weights, f, &mut room.weighted, &mut room.sums);
+        self.write_rows(g);
+        f.iter_mut().zip(weights).for_each(|(f, weight)| *f *= -weight);
     }
 
-    /// Adds a row of `D W D'` to `target`, up to its diagonal.
-    fn add_shared_products(&self, lane: usize, weights: &[f64], target: &mut [f64]) {
-        let mut diagonal = 0.0;
-        for (j, a) in self.shared_rows.lane(lane) {
-            let weighted = weights[j] * a;
-            diagonal += weighted * a;
-            for (other, b) in self.shared_columns.lane(j).take_while(|&(other, _)| other < lane) {
-                target[self.places[other] as usize] += weighted * b;
-            }
-        }
-        target[self.places[lane] as usize] += diagonal * (1.0 + RELATIVE_SHIFT);
-    }
-
-    /// The first half of a solve: sets `border` to the block's part of the border's right-hand side.
-    pub fn reduce(&mut self, weights: &[f64], f: &[f64], g: &[f64], weighted: &mut Vec<f64>) {
+    /// With `g` in `rhs`, leaves `dy = M^-1 (g + A W f)` there, and subtracts `A'dy` from `f`.
+    fn solve_alone(
+        &mut self,
+        weights: &[f64],
+        f: &mut [f64],
+        weighted: &mut Vec<f64>,
+        sums: &mut Vec<Quad>,
+    ) {
         weighted.clear();
         weighted.extend(f.iter().zip(weights).map(|(f, weight)| f * weight));
-        for (i, &row) in self.order.iter().enumerate() {
-            self.rhs[i] = g[row as usize] + self.own_rows.dot(i, weighted);
-        }
-        if !self.places.is_empty() {
-            self.work.copy_from_slice(&self.rhs);
-            self.factor.solve(&mut self.work);
-        }
-        for (lane, sum) in self.border.iter_mut().enumerate() {
-            *sum = self.shared_rows.dot(lane, weighted) - self.cross.dot(lane, &self.work);
-        }
+        self.own.add_product(weighted, &mut self.rhs);
+        self.elimination.factor.solve(&mut self.rhs, sums);
+        self.own.subtract_transposed(&self.rhs, f);
     }
 
-    /// The second half, once `border` holds the border's solution: turns `f` and `g` into the block's.
-    pub fn expand(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]) {
-        for (lane, &value) in self.border.iter().enumerate() {
-            self.cross.lane(lane).for_each(|(i, c)| self.rhs[i] -= c * value);
+    fn read_rows(&mut self, rows: &[f64]) {
+        self.rhs.iter_mut().zip(&self.order).for_each(|(value, &row)| *value = rows[row as usize]);
+    }
+
+    fn write_rows(&self, rows: &mut [f64]) {
+        self.rhs.iter().zip(&self.order).for_each(|(&value, &row)| rows[row as usize] = value);
+    }
+
+    fn read_border(&mut self, border: &[f64]) {
+        for (value, &place) in self.border.iter_mut().zip(&self.elimination.places) {
+            *value = border[place as usize];
         }
-        self.factor.solve(&mut self.rhs);
-        for (&row, &value) in self.order.iter().zip(&self.rhs) {
-            g[row as usize] = value;
-        }
-        f.iter_mut().for_each(|f| *f = -*f);
-        self.add_transposed(g, f);
-        f.iter_mut().zip(weights).for_each(|(f, weight)| *f *= weight);
     }
 }
 
@@ -244,13 +167,26 @@ fn select(matrix: &SparseMatrix, lanes: impl Iterator<Item = usize>) -> SparseMa
     selected
 }
 
-/// Replaces each index by its rank among those in use, and returns those in ascending order.
-fn renumber(lists: [&mut [u32]; 2]) -> Vec<u32> {
-    let mut used = [&*lists[0], &*lists[1]].concat();
-    used.sort_unstable();
-    used.dedup();
-    for index in lists.into_iter().flatten() {
-        *index = used.partition_point(|other| other < index) as u32;
+/// Replaces the border's places by lanes in `shared` (by columns) and in `linked` (by rows), and
+/// returns each lane's place.
+///
+/// Lanes are numbered as the rows of `own` first meet them. Neighbouring lanes then start from the
+/// same part of the elimination tree, so a panel of them passes through little of the factor.
+fn number_lanes(
+    own: &SparseMatrix,
+    shared: &mut SparseMatrix,
+    linked: &mut SparseMatrix,
+) -> Vec<u32> {
+    let met_by =
+        |row: usize| own.lane(row).flat_map(|(j, _)| shared.lane(j)).chain(linked.lane(row));
+    let met = (0..own.lanes()).flat_map(met_by).map(|(place, _)| place as u32);
+    let (mut lanes, mut places) = (foldhash::HashMap::default(), Vec::new());
+    for place in met.chain(shared.index.iter().copied()) {
+        lanes.entry(place).or_insert_with(|| {
+            places.push(place);
+            places.len() as u32 - 1
+        });
     }
-    used
+    shared.index.iter_mut().chain(&mut linked.index).for_each(|index| *index = lanes[index]);
+    places
 }

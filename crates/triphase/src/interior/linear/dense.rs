@@ -30,6 +30,17 @@ impl DenseFactor {
         Self { size, negative, entries: vec![0.0; size * size] }
     }
 
+    /// Adds each entry above the diagonal to its mirror image below.
+    pub fn fold(&mut self) {
+        for first in (0..self.size).step_by(STRIP) {
+            for i in first..self.size {
+                for k in first..i.min(first + STRIP) {
+                    self.entries[i * self.size + k] += self.entries[k * self.size + i];
+                }
+            }
+        }
+    }
+
     pub fn factor(&mut self, alarm: &Alarm) -> Result<(), Breakdown> {
         for part in [0..self.negative, self.negative..self.size] {
             for i in part.clone() {

@@ -14,9 +14,14 @@
 
 mod block;
 mod dense;
-mod normal;
+mod elimination;
 mod panels;
 mod sparse;
+mod symbolic;
+#[cfg(test)]
+mod tests;
+mod triplets;
+mod vector;
 
 use rayon::prelude::*;
 
@@ -24,10 +29,10 @@ use super::layout::Shape;
 use super::{Breakdown, System};
 use crate::control::Alarm;
 use crate::model::SparseMatrix;
-use block::{Block, Workspace};
+use block::{Block, Room};
 pub(crate) use dense::DenseFactor;
-pub(super) use normal::gram_pattern;
-pub(super) use sparse::Ordering;
+use elimination::Workspace;
+pub(super) use symbolic::Ordering;
 
 /// Each diagonal entry grows by this share, so that dependent rows leave a pivot above the noise.
 const RELATIVE_SHIFT: f64 = 1e-15;
@@ -38,8 +43,8 @@ const ABSOLUTE_SHIFT: f64 = 1e-14;
 const LINKED_SHIFT: f64 = 1e-8;
 /// Stands in for a pivot that rounding has ruined, and so leaves its row out of the solve.
 const DROPPED_PIVOT: f64 = 1e100;
-/// The most work for one block's factor, which cannot be interrupted: about a second.
-pub(super) const FACTOR_FLOPS: f64 = 3e10;
+/// The most entries in one block's factor: about a gigabyte, with its indices.
+pub(super) const FACTOR_ENTRIES: f64 = 5e7;
 /// The most entries in all copies of the border's matrix together: a gigabyte.
 pub(super) const BORDER_ENTRIES: usize = 1 << 27;
 
@@ -51,6 +56,8 @@ pub(super) struct BlockSystem {
     tasks: Vec<usize>,
     /// The linking columns.
     links: SparseMatrix,
+    /// Where each coupling row is in `border` and `schur`.
+    coupling_places: Vec<u32>,
     schur: DenseFactor,
     /// What the tasks after the first add to `schur`.
     partial_sums: Vec<Vec<f64>>,
@@ -73,10 +80,11 @@ impl BlockSystem {
         let links_by_row = links.transposed(shape.first_coupling() + shape.coupling);
         let analyse =
             |k| alarm.rung().is_none().then(|| Block::new(matrix, &links_by_row, &shape, k))?;
-        let blocks: Vec<Block> =
+        let mut blocks: Vec<Block> =
             (0..shape.blocks()).into_par_iter().map(analyse).collect::<Option<_>>()?;
         let tasks = share_out(&blocks, copies);
         Some(Self {
+            coupling_places: reorder_border(&mut blocks, &shape),
             schur: DenseFactor::new(size, shape.links),
             partial_sums: vec![vec![0.0; size * size]; tasks.len() - 1],
             border: vec![0.0; size],
@@ -88,10 +96,24 @@ impl BlockSystem {
         })
     }
 
+    fn read_coupling(&mut self, values: &[f64]) {
+        self.coupling_places
+            .iter()
+            .zip(values)
+            .for_each(|(&place, &value)| self.border[place as usize] = value);
+    }
+
+    fn write_coupling(&self, values: &mut [f64]) {
+        self.coupling_places
+            .iter()
+            .zip(values)
+            .for_each(|(&place, value)| *value = self.border[place as usize]);
+    }
+
     /// Adds the blocks' parts to `border`, in order.
     fn gather_border(&mut self) {
         for block in &self.blocks {
-            for (&place, value) in block.places.iter().zip(&block.border) {
+            for (&place, value) in block.elimination.places.iter().zip(&block.border) {
                 self.border[place as usize] += value;
             }
         }
@@ -103,8 +125,8 @@ impl BlockSystem {
         for (link, weight) in weights[self.shape.first_link()..].iter().enumerate() {
             entries[link * size + link] -= weight.recip();
             for (row, value) in self.links.lane(link) {
-                if row >= self.shape.first_coupling() {
-                    entries[self.shape.place_of_row(row) * size + link] += value;
+                if let Some(coupling) = row.checked_sub(self.shape.first_coupling()) {
+                    entries[self.coupling_places[coupling] as usize * size + link] += value;
                 }
             }
         }
@@ -120,17 +142,15 @@ impl System for BlockSystem {
         });
         self.border.fill(0.0);
         self.gather_border();
-        product[self.shape.first_coupling()..].copy_from_slice(&self.border[self.shape.links..]);
+        self.write_coupling(&mut product[self.shape.first_coupling()..]);
         self.links.add_product(&x[self.shape.first_link()..], product);
     }
 
     fn multiply_transposed(&mut self, y: &[f64], product: &mut [f64]) {
-        self.border[self.shape.links..].copy_from_slice(&y[self.shape.first_coupling()..]);
+        self.read_coupling(&y[self.shape.first_coupling()..]);
         let parts = cut(product, self.blocks.iter().map(|block| block.columns.len()));
         self.blocks.par_iter_mut().zip(parts).enumerate().for_each(|(k, (block, product))| {
-            product.fill(0.0);
-            block.receive(&self.border);
-            block.add_transposed(&y[self.shape.rows(k)], product);
+            block.multiply_transposed(&y[self.shape.rows(k)], &self.border, product);
         });
         for (link, product) in product[self.shape.first_link()..].iter_mut().enumerate() {
             *product = self.links.dot(link, y);
@@ -146,7 +166,7 @@ impl System for BlockSystem {
             let mut room = Workspace::default();
             blocks.iter_mut().try_for_each(|block| match self.alarm.rung() {
                 Some(_) => Err(Breakdown),
-                None => block.eliminate(
+                None => block.elimination.run(
                     &weights[block.columns.clone()],
                     (sum, size),
                     &mut room,
@@ -154,11 +174,12 @@ impl System for BlockSystem {
                 ),
             })
         })?;
-        self.schur.entries.par_chunks_mut(size.max(1)).enumerate().for_each(|(i, row)| {
-            for sum in &self.partial_sums {
-                row[..=i].iter_mut().zip(&sum[i * size..]).for_each(|(entry, more)| *entry += more);
-            }
-        });
+        for sum in &self.partial_sums {
+            let rows =
+                self.schur.entries.par_chunks_mut(size.max(1)).zip(sum.par_chunks(size.max(1)));
+            rows.for_each(|(row, more)| row.iter_mut().zip(more).for_each(|(a, b)| *a += b));
+        }
+        self.schur.fold();
         self.add_border_terms(weights);
         self.schur.factor(&self.alarm)
     }
@@ -166,25 +187,46 @@ impl System for BlockSystem {
     fn solve(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]) {
         let (f, link_f) = f.split_at_mut(self.shape.first_link());
         let (g, coupling_g) = g.split_at_mut(self.shape.first_coupling());
-        self.blocks.par_iter_mut().enumerate().for_each_init(Vec::new, |room, (k, block)| {
+        self.blocks.par_iter_mut().enumerate().for_each_init(Room::default, |room, (k, block)| {
             let columns = block.columns.clone();
             block.reduce(&weights[columns.clone()], &f[columns], &g[self.shape.rows(k)], room);
         });
 
         self.border[..link_f.len()].copy_from_slice(link_f);
-        self.border[link_f.len()..].copy_from_slice(coupling_g);
+        self.read_coupling(coupling_g);
         self.gather_border();
         self.schur.solve(&mut self.border);
         link_f.copy_from_slice(&self.border[..self.shape.links]);
-        coupling_g.copy_from_slice(&self.border[self.shape.links..]);
+        self.write_coupling(coupling_g);
 
         let f = cut(f, self.blocks.iter().map(|block| block.columns.len()));
         let g = cut(g, self.blocks.iter().map(Block::rows));
-        (&mut self.blocks, f, g).into_par_iter().for_each(|(block, f, g)| {
-            block.receive(&self.border);
-            block.expand(&weights[block.columns.clone()], f, g);
-        });
+        // Backwards, to begin with the blocks that are still in the cache.
+        (&mut self.blocks, f, g).into_par_iter().rev().for_each_init(
+            Room::default,
+            |room, (block, f, g)| {
+                block.expand(&weights[block.columns.clone()], &self.border, (f, g), room);
+            },
+        );
     }
+}
+
+/// Moves the coupling rows to the order in which the blocks' lanes meet them, and returns their
+/// places. Blocks that are alike then add each panel to a few neighbouring cache lines.
+fn reorder_border(blocks: &mut [Block], shape: &Shape) -> Vec<u32> {
+    let mut moved: Vec<Option<u32>> =
+        (0..shape.border()).map(|place| (place < shape.links).then_some(place as u32)).collect();
+    let mut next = shape.links as u32;
+    let mut move_place = |place: usize| {
+        *moved[place].get_or_insert_with(|| {
+            next += 1;
+            next - 1
+        })
+    };
+    for place in blocks.iter_mut().flat_map(|block| &mut block.elimination.places) {
+        *place = move_place(*place as usize);
+    }
+    (shape.links..shape.border()).map(move_place).collect()
 }
 
 /// Cuts consecutive parts of the given lengths from the front of `whole`.
@@ -194,9 +236,10 @@ fn cut<T>(mut whole: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut
 
 /// The lengths of at most `tasks` runs of blocks with about equal work. There is always one.
 fn share_out(blocks: &[Block], tasks: usize) -> Vec<usize> {
-    let share = blocks.iter().map(Block::work).sum::<f64>() / tasks as f64;
+    let works = || blocks.iter().map(|block| block.elimination.work());
+    let share = works().sum::<f64>() / tasks as f64;
     let (mut lengths, mut done) = (vec![0; tasks], 0.0);
-    for work in blocks.iter().map(Block::work) {
+    for work in works() {
         lengths[(((done + work / 2.0) / share) as usize).min(tasks - 1)] += 1;
         done += work;
     }

@@ -4,7 +4,11 @@
 //! triangular solves and a sparse product cost far less than the dense product `(L^-1 C)' (L^-1 C)`.
 //! They work on a panel of columns at once, which turns each entry into a few vector instructions.
 
+use pulp::{Arch, Simd, WithSimd};
+
 use super::sparse::SparseFactor;
+use super::symbolic::Pattern;
+use super::vector::add_multiple;
 use crate::control::Alarm;
 use crate::interior::Breakdown;
 use crate::model::SparseMatrix;
@@ -19,13 +23,6 @@ struct Row([f64; WIDTH]);
 
 impl Row {
     const ZERO: Self = Self([0.0; WIDTH]);
-
-    #[inline(always)]
-    fn subtract(&mut self, factor: f64, other: &Self) {
-        for k in 0..WIDTH {
-            self.0[k] -= factor * other.0[k];
-        }
-    }
 }
 
 /// Room for one panel.
@@ -34,6 +31,8 @@ pub(super) struct Panel {
     /// A row counts as zero, whatever it holds, unless it is `filled`.
     rows: Vec<Row>,
     filled: Vec<bool>,
+    /// Minus the entries of `L`, without the zeros that pad its strips.
+    entries: Vec<f64>,
 }
 
 /// What a block adds to the Schur complement, and where.
@@ -41,20 +40,20 @@ pub(super) struct Term<'a> {
     pub factor: &'a SparseFactor,
     /// One lane for each column of `C`.
     pub cross: &'a SparseMatrix,
-    /// The place of each lane in the Schur complement, ascending.
+    /// The place of each lane in the Schur complement.
     pub places: &'a [u32],
     /// From [`lanes_reaching`].
     pub reached: &'a [u32],
 }
 
 /// For each row, the number of lanes up to the last one whose forward solve fills it.
-pub(super) fn lanes_reaching(factor: &SparseFactor, cross: &SparseMatrix) -> Vec<u32> {
-    let mut reached = vec![0; factor.size()];
+pub(super) fn lanes_reaching(pattern: &Pattern, cross: &SparseMatrix) -> Vec<u32> {
+    let mut reached = vec![0; pattern.size()];
     for lane in 0..cross.lanes() {
         cross.lane(lane).for_each(|(row, _)| reached[row] = lane as u32 + 1);
     }
-    for j in 0..factor.size() {
-        if let Some((parent, _)) = factor.column(j).next() {
+    for j in 0..pattern.size() {
+        if let Some(parent) = pattern.parent(j) {
             reached[parent] = reached[parent].max(reached[j]);
         }
     }
@@ -62,7 +61,7 @@ pub(super) fn lanes_reaching(factor: &SparseFactor, cross: &SparseMatrix) -> Vec
 }
 
 impl Panel {
-    /// Subtracts `term` from the lower triangle of `schur`, whose rows are `size` long.
+    /// Subtracts one triangle of `term` from `schur`, whose rows are `size` long.
     pub fn subtract(
         &mut self,
         term: &Term,
@@ -70,42 +69,86 @@ impl Panel {
         size: usize,
         alarm: &Alarm,
     ) -> Result<(), Breakdown> {
-        self.rows.resize(term.factor.size(), Row::ZERO);
-        self.filled.resize(term.factor.size(), false);
+        self.rows.resize(term.reached.len(), Row::ZERO);
+        self.filled.resize(term.reached.len(), false);
+        self.entries.clear();
+        self.entries.extend(term.factor.negated_entries());
         for first in (0..term.cross.lanes()).step_by(WIDTH) {
             if alarm.rung().is_some() {
                 return Err(Breakdown);
             }
-            pulp::Arch::new().dispatch(Pass { panel: self, term, first, schur, size });
+            let (rows, filled) = (&mut self.rows[..], &mut self.filled[..]);
+            Arch::new().dispatch(Pass {
+                rows,
+                filled,
+                entries: &self.entries,
+                term,
+                first,
+                schur,
+                size,
+            });
         }
         Ok(())
     }
+}
+
+/// The work on the panel that starts at lane `first`, compiled for each instruction set.
+struct Pass<'a> {
+    rows: &'a mut [Row],
+    filled: &'a mut [bool],
+    entries: &'a [f64],
+    term: &'a Term<'a>,
+    first: usize,
+    schur: &'a mut [f64],
+    size: usize,
+}
+
+impl WithSimd for Pass<'_> {
+    type Output = ();
 
     #[inline(always)]
-    fn load(&mut self, term: &Term, first: usize) {
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        self.load();
+        self.solve_forward(simd);
+        self.solve_backward(simd);
+        self.multiply(simd);
+    }
+}
+
+impl<'a> Pass<'a> {
+    #[inline(always)]
+    fn column(&self, j: usize) -> impl DoubleEndedIterator<Item = (&'a u32, &'a f64)> + use<'a> {
+        let pattern = &self.term.factor.pattern;
+        pattern.column(j).iter().zip(&self.entries[pattern.span(j)])
+    }
+
+    fn lanes(&self) -> std::ops::Range<usize> {
+        self.first..self.term.cross.lanes().min(self.first + WIDTH)
+    }
+
+    /// Fills the rows that the panel's lanes reach, which are theirs and all of their ancestors.
+    #[inline(always)]
+    fn load(&mut self) {
         self.filled.fill(false);
-        for lane in first..term.cross.lanes().min(first + WIDTH) {
-            for (row, value) in term.cross.lane(lane) {
-                self.fill(row).0[lane - first] = value;
+        for lane in self.lanes() {
+            for (row, value) in self.term.cross.lane(lane) {
+                let mut next = Some(row);
+                while let Some(j) = next.filter(|&j| !self.filled[j]) {
+                    (self.rows[j], self.filled[j]) = (Row::ZERO, true);
+                    next = self.term.factor.pattern.parent(j);
+                }
+                self.rows[row].0[lane - self.first] = value;
             }
         }
     }
 
     #[inline(always)]
-    fn fill(&mut self, row: usize) -> &mut Row {
-        if !std::mem::replace(&mut self.filled[row], true) {
-            self.rows[row] = Row::ZERO;
-        }
-        &mut self.rows[row]
-    }
-
-    #[inline(always)]
-    fn solve_forward(&mut self, factor: &SparseFactor) {
-        for j in 0..factor.size() {
+    fn solve_forward(&mut self, simd: impl Simd) {
+        for j in 0..self.rows.len() {
             if self.filled[j] {
                 let known = self.rows[j];
-                for (i, value) in factor.column(j) {
-                    self.fill(i).subtract(value, &known);
+                for (&i, &value) in self.column(j) {
+                    add_multiple(simd, &mut self.rows[i as usize].0, value, &known.0);
                 }
             }
         }
@@ -113,59 +156,31 @@ impl Panel {
 
     /// Solves only for the rows that the lanes from `first` on can see: the rest is symmetry.
     #[inline(always)]
-    fn solve_backward(&mut self, term: &Term, first: usize) {
-        for j in (0..term.factor.size()).rev() {
-            if term.reached[j] as usize > first {
-                let mut row = Row::ZERO;
-                if self.filled[j] {
-                    row.subtract(-term.factor.inverse_pivots[j], &self.rows[j]);
-                }
-                for (i, value) in term.factor.column(j) {
-                    row.subtract(value, &self.rows[i]);
-                }
-                self.rows[j] = row;
+    fn solve_backward(&mut self, simd: impl Simd) {
+        let Term { factor, reached, .. } = self.term;
+        for j in (0..self.rows.len()).rev().filter(|&j| reached[j] as usize > self.first) {
+            let mut row = Row::ZERO;
+            if self.filled[j] {
+                add_multiple(simd, &mut row.0, factor.inverse_pivots()[j], &self.rows[j].0);
             }
+            for (&i, &value) in self.column(j).rev() {
+                add_multiple(simd, &mut row.0, value, &self.rows[i as usize].0);
+            }
+            self.rows[j] = row;
         }
     }
 
     #[inline(always)]
-    fn multiply(&self, term: &Term, first: usize, schur: &mut [f64], size: usize) {
-        let places = &term.places[first..term.places.len().min(first + WIDTH)];
-        let (low, high) = (places[0] as usize, places[places.len() - 1] as usize);
-        for lane in first..term.cross.lanes() {
+    fn multiply(&mut self, simd: impl Simd) {
+        let Term { cross, places, .. } = self.term;
+        for lane in self.first..cross.lanes() {
             let mut sum = Row::ZERO;
-            for (i, value) in term.cross.lane(lane) {
-                sum.subtract(value, &self.rows[i]);
+            for (i, value) in cross.lane(lane) {
+                add_multiple(simd, &mut sum.0, value, &self.rows[i].0);
             }
-            let target = &mut schur[term.places[lane] as usize * size..][..size];
-            if high - low + 1 == places.len() {
-                target[low..=high].iter_mut().zip(sum.0).for_each(|(entry, sum)| *entry += sum);
-            } else {
-                places.iter().zip(sum.0).for_each(|(&place, sum)| target[place as usize] += sum);
-            }
+            let partners = &places[self.first..self.lanes().end.min(lane + 1)];
+            let target = &mut self.schur[places[lane] as usize * self.size..][..self.size];
+            partners.iter().zip(&sum.0).for_each(|(&place, sum)| target[place as usize] -= sum);
         }
-    }
-}
-
-/// The work on the panel that starts at lane `first`. It is compiled for each instruction set, and
-/// none of them fuses operations, so all give the same bits.
-struct Pass<'a> {
-    panel: &'a mut Panel,
-    term: &'a Term<'a>,
-    first: usize,
-    schur: &'a mut [f64],
-    size: usize,
-}
-
-impl pulp::WithSimd for Pass<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        let Self { panel, term, first, schur, size } = self;
-        panel.load(term, first);
-        panel.solve_forward(term.factor);
-        panel.solve_backward(term, first);
-        panel.multiply(term, first, schur, size);
     }
 }

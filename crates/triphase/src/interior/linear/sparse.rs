@@ -1,161 +1,241 @@
-//! The sparse `L D L'` factor of one block's normal matrix. `faer` orders and factors it.
+//! The sparse `L D L'` factor of one block's normal matrix.
+//!
+//! The columns of a block's factor are too short for dense kernels, and too slow one entry at a
+//! time. So each four neighbours are stored as a *strip*: the union of their rows, with four values
+//! in each, which is one vector register. Neighbours share most rows, and zeros fill the rest.
 
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::amd;
-use faer::sparse::linalg::cholesky::{
-    SymbolicCholesky, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
-};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Par, Side};
+use std::ops::Range;
+
+use pulp::{Arch, Simd, WithSimd};
 
 use super::DROPPED_PIVOT;
+use super::symbolic::Pattern;
+use super::vector::{add_multiple, add_products};
+use crate::control::Alarm;
 use crate::interior::Breakdown;
-use crate::model::SparseMatrix;
 
-/// An order of elimination that keeps the factor sparse, and what the factor will cost.
-#[derive(Default)]
-pub(in crate::interior) struct Ordering {
-    /// The rows, first pivot first.
-    pub order: Vec<u32>,
-    pub factor_entries: f64,
-    pub factor_flops: f64,
-}
+/// Columns in a strip.
+pub(super) const STRIP: usize = 4;
+/// Strips between two looks at the alarm.
+const STRIPS_PER_LOOK: usize = 64;
 
-impl Ordering {
-    /// Approximate minimum degree, for the symmetric matrix with this upper triangle.
-    pub fn of(upper: &SparseMatrix) -> Option<Self> {
-        let size = upper.lanes();
-        let (mut order, mut inverse) = (vec![0; size], vec![0; size]);
-        let mut memory =
-            MemBuffer::try_new(amd::order_scratch::<u32>(size, upper.entries())).ok()?;
-        let stack = MemStack::new(&mut memory);
-        let count =
-            amd::order(&mut order, &mut inverse, pattern(upper), Default::default(), stack).ok()?;
-        Some(Self { order, factor_entries: count.n_div, factor_flops: 2.0 * count.n_mult_subs_ldl })
-    }
-}
-
-/// Where a column of `L` lies, below its diagonal.
-#[derive(Clone, Copy)]
-struct Span {
-    /// In `values`. The pivot comes just before.
-    values: u32,
-    /// In `indices`.
-    indices: u32,
-    length: u32,
-}
+/// One row of a strip.
+pub(super) type Quad = [f64; STRIP];
 
 pub(super) struct SparseFactor {
-    symbolic: SymbolicCholesky<u32>,
-    spans: Vec<Span>,
-    indices: Vec<u32>,
-    values: Vec<f64>,
-    /// One over each pivot.
-    pub inverse_pivots: Vec<f64>,
+    pub pattern: Pattern,
+    /// Where each entry of the pattern is, among the values of `quads`.
+    slots: Vec<u32>,
+    /// Strip `s` is `start[s]..start[s + 1]` of `rows` and `quads`. Its own four rows come first.
+    start: Vec<u32>,
+    rows: Vec<u32>,
+    /// Minus the entries of `L` below the diagonal, so that every update adds.
+    quads: Vec<Quad>,
+    pivots: Vec<Quad>,
+    inverse_pivots: Vec<Quad>,
+    /// For each strip, the earlier strips that have some of its rows, and where those begin.
+    sources: Vec<Vec<(u32, u32)>>,
 }
 
 impl SparseFactor {
-    /// Makes room for the factor of a matrix whose rows are in their order of elimination.
-    pub fn analyse(upper: &SparseMatrix) -> Option<Self> {
-        let order = SymmetricOrdering::Identity;
-        let symbolic =
-            factorize_symbolic_cholesky(pattern(upper), Side::Upper, order, Default::default())
-                .ok()?;
-        let (spans, indices) = locate_columns(&symbolic);
-        let (values, inverse_pivots) = (vec![0.0; symbolic.len_val()], vec![0.0; spans.len()]);
-        Some(Self { symbolic, spans, indices, values, inverse_pivots })
+    pub fn new(pattern: Pattern) -> Self {
+        let strips = pattern.size().div_ceil(STRIP);
+        let (mut start, mut rows, mut slots) =
+            (vec![0], Vec::new(), Vec::with_capacity(pattern.entries()));
+        let (mut sources, mut position) = (vec![Vec::new(); strips], vec![0; STRIP * strips]);
+        for strip in 0..strips {
+            let own = STRIP * strip..STRIP * (strip + 1);
+            let columns = own.start..own.end.min(pattern.size());
+            let mut union: Vec<u32> = own.map(|row| row as u32).collect();
+            columns.clone().for_each(|j| union.extend(pattern.column(j)));
+            union.sort();
+            union.dedup();
+            for run in union.chunk_by(|a, b| a / STRIP as u32 == b / STRIP as u32) {
+                let target = run[0] as usize / STRIP;
+                if target != strip {
+                    sources[target].push((strip as u32, rows.len() as u32));
+                }
+                for &row in run {
+                    position[row as usize] = rows.len();
+                    rows.push(row);
+                }
+            }
+            for j in columns {
+                let slot = |&row: &u32| (STRIP * position[row as usize] + j % STRIP) as u32;
+                slots.extend(pattern.column(j).iter().map(slot));
+            }
+            start.push(rows.len() as u32);
+        }
+        let (quads, pivots) = (vec![[0.0; STRIP]; rows.len()], vec![[0.0; STRIP]; strips]);
+        Self { pattern, slots, start, rows, quads, inverse_pivots: pivots.clone(), pivots, sources }
     }
 
-    pub fn size(&self) -> usize {
-        self.spans.len()
+    /// The number of rows, rounded up to whole strips.
+    pub fn padded_size(&self) -> usize {
+        STRIP * self.pivots.len()
     }
 
-    pub fn entries(&self) -> usize {
-        self.values.len()
+    pub fn inverse_pivots(&self) -> &[f64] {
+        self.inverse_pivots.as_flattened()
     }
 
-    /// Factors a matrix with the analysed pattern. A pivot that is not positive is dropped.
-    pub fn factor(&mut self, upper: &SparseMatrix) -> Result<(), Breakdown> {
-        let signs = vec![1; self.size()];
-        let regularisation = LdltRegularization {
-            dynamic_regularization_signs: Some(&signs),
-            dynamic_regularization_delta: DROPPED_PIVOT,
-            dynamic_regularization_epsilon: f64::MIN_POSITIVE,
-        };
-        let need =
-            self.symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        let mut memory = MemBuffer::try_new(need).map_err(|_| Breakdown)?;
-        self.symbolic
-            .factorize_numeric_ldlt(
-                &mut self.values,
-                SparseColMatRef::new(pattern(upper), &upper.value),
-                Side::Upper,
-                regularisation,
-                Par::Seq,
-                MemStack::new(&mut memory),
-                Default::default(),
-            )
-            .map_err(|_| Breakdown)?;
-        for (inverse, span) in self.inverse_pivots.iter_mut().zip(&self.spans) {
-            *inverse = self.values[span.values as usize - 1].recip();
+    /// Minus the entries of `L`, in the order of the pattern.
+    pub fn negated_entries(&self) -> impl Iterator<Item = f64> {
+        let values = self.quads.as_flattened();
+        self.slots.iter().map(|&slot| values[slot as usize])
+    }
+
+    /// Factors a matrix. `load(j, front)` adds column `j` from its diagonal down: the entry of row
+    /// `i` to `front[i][j % STRIP]`. A pivot that is not positive is dropped.
+    pub fn factor(
+        &mut self,
+        load: impl FnMut(usize, &mut [Quad]),
+        front: &mut Vec<Quad>,
+        alarm: &Alarm,
+    ) -> Result<(), Breakdown> {
+        front.clear();
+        front.resize(self.padded_size(), [0.0; STRIP]);
+        Arch::new().dispatch(Factoring { factor: self, load, front, alarm })
+    }
+
+    /// Replaces `rhs`, which has the padded size, by the solution.
+    pub fn solve(&self, rhs: &mut [f64], sums: &mut Vec<Quad>) {
+        sums.clear();
+        sums.resize(self.padded_size(), [0.0; STRIP]);
+        Arch::new().dispatch(Solving { factor: self, rhs, sums });
+    }
+
+    #[inline(always)]
+    fn span(&self, strip: usize) -> Range<usize> {
+        self.start[strip] as usize..self.start[strip + 1] as usize
+    }
+
+    #[inline(always)]
+    fn entries(&self, span: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, &Quad)> {
+        self.rows[span.clone()].iter().map(|&row| row as usize).zip(&self.quads[span])
+    }
+
+    /// A strip's own rows, and the rows below them.
+    #[inline(always)]
+    fn parts(&self, strip: usize) -> (&[Quad], impl DoubleEndedIterator<Item = (usize, &Quad)>) {
+        let Range { start, end } = self.span(strip);
+        (&self.quads[start..][..STRIP], self.entries(start + STRIP..end))
+    }
+
+    /// Subtracts from `front` what the earlier strips owe to this one.
+    #[inline(always)]
+    fn update(&self, simd: impl Simd, strip: usize, front: &mut [Quad]) {
+        for &(source, first) in &self.sources[strip] {
+            let (span, pivots) =
+                (first as usize..self.span(source as usize).end, self.pivots[source as usize]);
+            let mut multipliers = [[0.0; STRIP]; STRIP];
+            for (row, quad) in
+                self.entries(span.clone()).take_while(|(row, _)| row / STRIP == strip)
+            {
+                (0..STRIP).for_each(|k| multipliers[k][row % STRIP] = -pivots[k] * quad[k]);
+            }
+            for (row, quad) in self.entries(span) {
+                let mut sum = front[row];
+                for k in 0..STRIP {
+                    add_multiple(simd, &mut sum, quad[k], &multipliers[k]);
+                }
+                front[row] = sum;
+            }
+        }
+    }
+
+    /// Moves a strip from `front`, where all updates have reached it, into the factor.
+    #[inline(always)]
+    fn finish(&mut self, strip: usize, front: &mut [Quad]) {
+        let span = self.span(strip);
+        let (tile, below) = self.quads[span.clone()].split_at_mut(STRIP);
+        let (mut pivots, mut inverses) = ([0.0; STRIP], [0.0; STRIP]);
+        for k in 0..STRIP {
+            let row = std::mem::take(&mut front[STRIP * strip + k]);
+            let scaled = substitute(tile, row, k);
+            tile[k] = std::array::from_fn(|c| if c < k { -scaled[c] * inverses[c] } else { 0.0 });
+            let pivot = (0..k).fold(row[k], |pivot, c| pivot + tile[k][c] * scaled[c]);
+            pivots[k] = if pivot > f64::MIN_POSITIVE { pivot } else { DROPPED_PIVOT };
+            inverses[k] = pivots[k].recip();
+        }
+        for (quad, &row) in below.iter_mut().zip(&self.rows[span][STRIP..]) {
+            let scaled = substitute(tile, std::mem::take(&mut front[row as usize]), STRIP);
+            *quad = std::array::from_fn(|c| -scaled[c] * inverses[c]);
+        }
+        (self.pivots[strip], self.inverse_pivots[strip]) = (pivots, inverses);
+    }
+}
+
+/// Solves for the first `count` of `values` with the unit lower triangle of a strip's own rows.
+#[inline(always)]
+fn substitute(tile: &[Quad], mut values: Quad, count: usize) -> Quad {
+    for k in 1..count {
+        (0..k).for_each(|c| values[k] += tile[k][c] * values[c]);
+    }
+    values
+}
+
+struct Factoring<'a, F> {
+    factor: &'a mut SparseFactor,
+    load: F,
+    /// The strip in the making, with all rows. It is zero between strips.
+    front: &'a mut [Quad],
+    alarm: &'a Alarm,
+}
+
+impl<F: FnMut(usize, &mut [Quad])> WithSimd for Factoring<'_, F> {
+    type Output = Result<(), Breakdown>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let Self { factor, mut load, front, alarm } = self;
+        for strip in 0..factor.pivots.len() {
+            if strip % STRIPS_PER_LOOK == 0 && alarm.rung().is_some() {
+                return Err(Breakdown);
+            }
+            (STRIP * strip..factor.pattern.size().min(STRIP * (strip + 1)))
+                .for_each(|j| load(j, front));
+            factor.update(simd, strip, front);
+            factor.finish(strip, front);
         }
         Ok(())
     }
+}
 
-    /// The `(row, value)` pairs of a column of `L`, below the diagonal.
+struct Solving<'a> {
+    factor: &'a SparseFactor,
+    rhs: &'a mut [f64],
+    /// What each row gets from the strips before it, as four sums that are added up only once.
+    sums: &'a mut [Quad],
+}
+
+impl WithSimd for Solving<'_> {
+    type Output = ();
+
     #[inline(always)]
-    pub fn column(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
-        let Span { values, indices, length } = self.spans[column];
-        let rows = &self.indices[indices as usize..][..length as usize];
-        let values = &self.values[values as usize..][..length as usize];
-        rows.iter().zip(values).map(|(&row, &value)| (row as usize, value))
-    }
-
-    /// Replaces `rhs` by the solution.
-    pub fn solve(&self, rhs: &mut [f64]) {
-        for j in 0..self.size() {
-            let known = rhs[j];
-            self.column(j).for_each(|(i, value)| rhs[i] -= value * known);
-        }
-        for j in (0..self.size()).rev() {
-            let known = self.column(j).fold(0.0, |sum, (i, value)| sum + value * rhs[i]);
-            rhs[j] = rhs[j] * self.inverse_pivots[j] - known;
-        }
-    }
-}
-
-fn pattern(upper: &SparseMatrix) -> SymbolicSparseColMatRef<'_, u32> {
-    let size = upper.lanes();
-    SymbolicSparseColMatRef::new_checked(size, size, &upper.start, None, &upper.index)
-}
-
-/// Finds each column in either of `faer`'s layouts, so that one set of solves serves both.
-fn locate_columns(symbolic: &SymbolicCholesky<u32>) -> (Vec<Span>, Vec<u32>) {
-    match symbolic.raw() {
-        SymbolicCholeskyRaw::Simplicial(factor) => {
-            let span = |ends: &[u32]| Span {
-                values: ends[0] + 1,
-                indices: ends[0] + 1,
-                length: ends[1] - ends[0] - 1,
-            };
-            (factor.col_ptr().windows(2).map(span).collect(), factor.row_idx().to_vec())
-        }
-        SymbolicCholeskyRaw::Supernodal(factor) => {
-            let (mut spans, mut indices) = (Vec::new(), Vec::new());
-            for node in 0..factor.n_supernodes() {
-                let columns = factor.supernode_begin()[node]..factor.supernode_end()[node];
-                let first_index = indices.len() as u32;
-                indices.extend(columns.clone());
-                indices.extend(factor.supernode(node).pattern());
-                let height = indices.len() as u32 - first_index;
-                spans.extend((0..columns.len() as u32).map(|k| Span {
-                    values: factor.col_ptr_for_val()[node] + k * height + k + 1,
-                    indices: first_index + k + 1,
-                    length: height - k - 1,
-                }));
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Self { factor, rhs, sums } = self;
+        for (strip, values) in rhs.as_chunks_mut::<STRIP>().0.iter_mut().enumerate() {
+            let ((tile, below), own) = (factor.parts(strip), &sums[STRIP * strip..][..STRIP]);
+            let total = |k: usize| values[k] + ((own[k][0] + own[k][2]) + (own[k][1] + own[k][3]));
+            let known = substitute(tile, std::array::from_fn(total), STRIP);
+            for (row, quad) in below {
+                add_products(simd, &mut sums[row], quad, &known);
             }
-            (spans, indices)
+            *values = std::array::from_fn(|k| known[k] * factor.inverse_pivots[strip][k]);
+        }
+        for strip in (0..factor.pivots.len()).rev() {
+            let ((tile, below), mut values) =
+                (factor.parts(strip), rhs.as_chunks::<STRIP>().0[strip]);
+            // The nearest rows come last, so that the sum can start before they are known.
+            for (row, quad) in below.rev() {
+                add_multiple(simd, &mut values, rhs[row], quad);
+            }
+            for k in (1..STRIP).rev() {
+                let known = values[k];
+                add_multiple(simd, &mut values, known, &tile[k]);
+            }
+            rhs.as_chunks_mut().0[strip] = values;
         }
     }
 }

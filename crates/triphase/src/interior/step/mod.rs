@@ -12,6 +12,7 @@
 //! [`System`] does the linear algebra. The caller takes one step at a time and decides when to stop.
 
 mod newton;
+mod pair;
 mod pairs;
 mod start;
 #[cfg(test)]
@@ -20,16 +21,20 @@ mod tests;
 use rayon::prelude::*;
 
 use newton::{Direction, Newton};
-use pairs::{Aim, CHUNK, Lengths, Pairs};
+use pair::Lengths;
+use pairs::{Aim, CHUNK, Pairs};
 
+/// A step aims at no more than this share of the mean product. Mehrotra's rule asks for more after
+/// a short predictor, but the correctors centre the point at less cost.
+const MOST_CENTRING: f64 = 0.1;
 /// Centrality correctors tried in one step. Each costs a solve, and later ones seldom pay.
 const CORRECTORS: usize = 3;
 /// A corrector aims at steps this much longer than the ones that it has.
-const CORRECTOR_REACH: f64 = 0.2;
-/// A corrector must win this share of its aim to earn the next one.
-const CORRECTOR_GAIN: f64 = 0.1;
+const CORRECTOR_REACH: f64 = 0.3;
+/// A corrector must add this much to the two step lengths to earn the next one.
+const CORRECTOR_GAIN: f64 = 0.05;
 /// Steps this long leave a corrector too little to win.
-const LONG_STEP: f64 = 0.9;
+const LONG_STEP: f64 = 0.8;
 
 /// The linear algebra of a constraint matrix `A`.
 pub(crate) trait System {
@@ -166,8 +171,9 @@ impl Stepper {
 
         let affine = self.try_direction(system, Aim::Optimum);
         self.keep_direction();
-        let shrink = if mean > 0.0 { self.pairs.mean_after(affine) / mean } else { 0.0 };
-        let centre = mean * shrink.powi(3).min(1.0);
+        let shrink =
+            if mean > 0.0 { self.pairs.mean_after(&self.kept.x, affine) / mean } else { 0.0 };
+        let centre = mean * shrink.powi(3).min(MOST_CENTRING);
         let mut lengths = self.try_direction(system, Aim::Centre { centre });
         self.keep_direction();
 
@@ -182,19 +188,19 @@ impl Stepper {
                 self.keep_direction();
                 lengths = corrected;
             }
-            if gain < CORRECTOR_GAIN * (hoped.sum() - lengths.sum()).max(CORRECTOR_REACH) {
+            if gain < CORRECTOR_GAIN {
                 break;
             }
         }
 
-        self.advance(self.pairs.safe_lengths());
+        self.advance();
         self.measure(system)?;
         Ok(self.progress)
     }
 
     /// Solves for the direction that `aim` asks for, and returns how far it can be followed.
     fn try_direction(&mut self, system: &mut dyn System, aim: Aim) -> Lengths {
-        self.pairs.aim(aim, &self.column_residual, &mut self.trial.x);
+        self.pairs.aim(aim, &self.kept.x, &self.column_residual, &mut self.trial.x);
         self.trial.y.copy_from_slice(&self.row_residual);
         self.newton.solve(system, &mut self.trial);
         self.pairs.follow(&self.trial.x)
@@ -205,10 +211,10 @@ impl Stepper {
         self.pairs.keep_direction();
     }
 
-    fn advance(&mut self, lengths: Lengths) {
+    fn advance(&mut self) {
+        let lengths = self.pairs.advance(&self.kept.x);
         add_multiple(&mut self.x, lengths.primal, &self.kept.x);
         add_multiple(&mut self.y, lengths.dual, &self.kept.y);
-        self.pairs.advance(lengths);
     }
 
     /// Recomputes the residuals and the progress.

@@ -8,7 +8,7 @@ use super::{Breakdown, Progress, System, add_multiple};
 /// A direction may miss its equations by this share of the residual that it should remove.
 const RESIDUAL_SHARE: f64 = 1e-2;
 /// Or by this much, which is near rounding level in a scaled problem.
-const NEGLIGIBLE: f64 = 1e-12;
+const NEGLIGIBLE: f64 = 1e-14;
 /// Rounds of refinement for one direction.
 const ROUNDS: usize = 6;
 /// A round must shrink the miss to this share to earn the next one.

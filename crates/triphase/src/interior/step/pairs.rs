@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::pair::{Blocker, Lengths, Pair};
 use super::{Problem, Progress};
 
 /// Columns in one parallel task: enough to outweigh the scheduling, few enough to stay in cache.
@@ -13,29 +14,10 @@ pub(super) const CHUNK: usize = 4096;
 const PROXIMAL: f64 = 1e-12;
 /// A free column is weighed as if a bound lay this many times its size away.
 const FREE_DISTANCE: f64 = 10.0;
-/// A corrector pulls the products into this range around the centre (Gondzio's choice).
-const CENTRAL_RANGE: (f64, f64) = (0.1, 10.0);
+/// A corrector pulls the products into this range around the centre. Wider ones took more steps.
+const CENTRAL_RANGE: (f64, f64) = (0.3, 5.0);
 /// The pair that blocks a step keeps this share of the mean product (Mehrotra's rule).
 const BLOCKING_SHARE: f64 = 0.05;
-/// A step covers at least and at most these shares of the way to the boundary.
-const STEP_SHARE: (f64, f64) = (0.9, 1.0 - 1e-6);
-
-/// Step lengths for the primal and the dual variables.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Lengths {
-    pub primal: f64,
-    pub dual: f64,
-}
-
-impl Lengths {
-    pub fn sum(self) -> f64 {
-        self.primal + self.dual
-    }
-
-    pub fn extended(self, by: f64) -> Self {
-        Self { primal: (self.primal + by).min(1.0), dual: (self.dual + by).min(1.0) }
-    }
-}
 
 /// What a direction should do to the products `s z`.
 #[derive(Clone, Copy, Debug)]
@@ -48,50 +30,14 @@ pub(super) enum Aim {
     Outliers { centre: f64, hoped: Lengths },
 }
 
-/// A finite bound of a column, with its slack and its dual.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Pair {
-    /// Counted from the start of the chunk.
-    pub column: u32,
-    /// 1 at a lower bound, -1 at an upper one.
-    pub sign: f32,
-    pub slack: f64,
-    pub dual: f64,
-    /// `sign (x - bound) - slack`.
-    residual: f64,
-}
-
-/// A direction's part in one pair.
-#[derive(Clone, Copy, Debug, Default)]
-struct Move {
-    /// The change of the product that was asked for.
-    target: f64,
-    slack: f64,
-    dual: f64,
-}
-
-impl Pair {
-    fn product_after(&self, step: &Move, lengths: Lengths) -> f64 {
-        (self.slack + lengths.primal * step.slack) * (self.dual + lengths.dual * step.dual)
-    }
-}
-
-/// The pair that first reaches zero along a direction.
-#[derive(Clone, Copy, Debug, Default)]
-struct Blocker {
-    /// One over the step length at which it does. Zero if none blocks.
-    rate: f64,
-    chunk: usize,
-    pair: usize,
-}
-
 #[derive(Default)]
 struct Chunk {
     pairs: Vec<Pair>,
     bounds: Vec<f64>,
     free: Vec<u32>,
-    kept: Vec<Move>,
-    trial: Vec<Move>,
+    /// The change of each product that the two directions ask for.
+    kept: Vec<f64>,
+    trial: Vec<f64>,
 }
 
 /// All pairs, with two directions: the kept one and the one on trial.
@@ -130,7 +76,7 @@ impl Pairs {
                     chunk.free.push(column);
                 }
             }
-            chunk.kept = vec![Move::default(); chunk.pairs.len()];
+            chunk.kept = vec![0.0; chunk.pairs.len()];
             chunk.trial = chunk.kept.clone();
             chunk
         };
@@ -205,19 +151,20 @@ impl Pairs {
     }
 
     /// Sets the targets of the trial direction, and the right-hand side `f` that they lead to.
-    pub fn aim(&mut self, aim: Aim, residuals: &[f64], f: &mut [f64]) {
+    /// `dx` is the kept direction's, here and below.
+    pub fn aim(&mut self, aim: Aim, dx: &[f64], residuals: &[f64], f: &mut [f64]) {
+        let columns = (dx, residuals, f);
         match aim {
-            Aim::Optimum => self.aim_at(residuals, f, |pair, _| -pair.slack * pair.dual),
-            Aim::Centre { centre } => {
-                self.aim_at(residuals, f, |pair, kept| {
-                    centre - pair.slack * pair.dual - kept.slack * kept.dual
-                });
-            }
+            Aim::Optimum => self.aim_at(columns, |pair, _, _| -pair.slack * pair.dual),
+            Aim::Centre { centre } => self.aim_at(columns, |pair, kept, dx| {
+                let (slack, dual) = pair.changes(kept, dx);
+                centre - pair.slack * pair.dual - slack * dual
+            }),
             Aim::Outliers { centre, hoped } => {
                 let (low, high) = (CENTRAL_RANGE.0 * centre, CENTRAL_RANGE.1 * centre);
-                self.aim_at(residuals, f, |pair, kept| {
-                    let product = pair.product_after(kept, hoped);
-                    kept.target + (product.max(low).min(high) - product).max(-high)
+                self.aim_at(columns, |pair, kept, dx| {
+                    let product = pair.product_after(pair.changes(kept, dx), hoped);
+                    kept + (product.max(low).min(high) - product).max(-high)
                 });
             }
         }
@@ -225,35 +172,29 @@ impl Pairs {
 
     fn aim_at(
         &mut self,
-        residuals: &[f64],
-        f: &mut [f64],
-        target: impl Fn(&Pair, &Move) -> f64 + Sync,
+        (dx, residuals, f): (&[f64], &[f64], &mut [f64]),
+        target: impl Fn(&Pair, f64, &[f64]) -> f64 + Sync,
     ) {
-        let columns = (residuals.par_chunks(CHUNK), f.par_chunks_mut(CHUNK));
-        self.chunks.par_iter_mut().zip(columns).for_each(|(chunk, (residuals, f))| {
+        let columns = (dx.par_chunks(CHUNK), residuals.par_chunks(CHUNK), f.par_chunks_mut(CHUNK));
+        self.chunks.par_iter_mut().zip(columns).for_each(|(chunk, (dx, residuals, f))| {
             f.copy_from_slice(residuals);
-            for ((pair, kept), trial) in chunk.pairs.iter().zip(&chunk.kept).zip(&mut chunk.trial) {
-                trial.target = target(pair, kept);
-                let pull = (trial.target - pair.dual * pair.residual) / pair.slack;
+            for ((pair, &kept), trial) in chunk.pairs.iter().zip(&chunk.kept).zip(&mut chunk.trial)
+            {
+                *trial = target(pair, kept, dx);
+                let pull = (*trial - pair.dual * pair.residual) / pair.slack;
                 f[pair.column as usize] -= f64::from(pair.sign) * pull;
             }
         });
     }
 
-    /// Completes the trial direction from its `dx`, and returns the lengths that reach the boundary.
+    /// The lengths at which the trial direction, whose `dx` this is, reaches the boundary.
     pub fn follow(&mut self, dx: &[f64]) -> Lengths {
-        let chunks = self.chunks.par_iter_mut().zip(dx.par_chunks(CHUNK)).enumerate();
-        let blockers = chunks.map(|(at, (chunk, dx))| {
+        let blockers = self.chunks.par_iter().zip(dx.par_chunks(CHUNK)).map(|(chunk, dx)| {
             let [mut primal, mut dual] = [Blocker::default(); 2];
-            for (i, (pair, trial)) in chunk.pairs.iter().zip(&mut chunk.trial).enumerate() {
-                trial.slack = f64::from(pair.sign) * dx[pair.column as usize] + pair.residual;
-                trial.dual = (trial.target - pair.dual * trial.slack) / pair.slack;
-                if -trial.slack > primal.rate * pair.slack {
-                    primal = Blocker { rate: -trial.slack / pair.slack, chunk: at, pair: i };
-                }
-                if -trial.dual > dual.rate * pair.dual {
-                    dual = Blocker { rate: -trial.dual / pair.dual, chunk: at, pair: i };
-                }
+            for (pair, &target) in chunk.pairs.iter().zip(&chunk.trial) {
+                let (ds, dz) = pair.changes(target, dx);
+                primal.challenge((pair.slack, ds), (pair.dual, dz));
+                dual.challenge((pair.dual, dz), (pair.slack, ds));
             }
             [primal, dual]
         });
@@ -271,41 +212,32 @@ impl Pairs {
     }
 
     /// The mean product after a step along the kept direction.
-    pub fn mean_after(&self, lengths: Lengths) -> f64 {
-        let sums = self.chunks.par_iter().map(|chunk| {
-            let moves = chunk.pairs.iter().zip(&chunk.kept);
-            moves.map(|(pair, kept)| pair.product_after(kept, lengths)).sum::<f64>()
+    pub fn mean_after(&self, dx: &[f64], lengths: Lengths) -> f64 {
+        let sums = self.chunks.par_iter().zip(dx.par_chunks(CHUNK)).map(|(chunk, dx)| {
+            let pairs = chunk.pairs.iter().zip(&chunk.kept);
+            pairs
+                .map(|(pair, &kept)| pair.product_after(pair.changes(kept, dx), lengths))
+                .sum::<f64>()
         });
         self.mean(sums.collect::<Vec<_>>().iter().sum()).max(0.0)
     }
 
-    /// Lengths for the kept direction that leave the blocking pairs a fair product.
-    pub fn safe_lengths(&self) -> Lengths {
-        let full = boundary(self.kept_blockers);
-        let fair = BLOCKING_SHARE * self.mean_after(full);
-        let length = |blocker: Blocker, others: Lengths| {
-            if blocker.rate == 0.0 {
-                return 1.0;
-            }
-            let chunk = &self.chunks[blocker.chunk];
-            let product =
-                chunk.pairs[blocker.pair].product_after(&chunk.kept[blocker.pair], others);
-            let share = if product > 0.0 { 1.0 - fair / product } else { 0.0 };
-            (share.clamp(STEP_SHARE.0, STEP_SHARE.1) / blocker.rate).min(1.0)
+    /// Follows the kept direction as far as leaves the blocking pairs a fair product.
+    pub fn advance(&mut self, dx: &[f64]) -> Lengths {
+        let (full, [primal, dual]) = (boundary(self.kept_blockers), self.kept_blockers);
+        let fair = BLOCKING_SHARE * self.mean_after(dx, full);
+        let lengths = Lengths {
+            primal: primal.safe_length(fair, full.dual),
+            dual: dual.safe_length(fair, full.primal),
         };
-        Lengths {
-            primal: length(self.kept_blockers[0], Lengths { primal: 0.0, ..full }),
-            dual: length(self.kept_blockers[1], Lengths { dual: 0.0, ..full }),
-        }
-    }
-
-    pub fn advance(&mut self, lengths: Lengths) {
-        self.chunks.par_iter_mut().for_each(|chunk| {
-            for (pair, kept) in chunk.pairs.iter_mut().zip(&chunk.kept) {
-                pair.slack += lengths.primal * kept.slack;
-                pair.dual += lengths.dual * kept.dual;
+        self.chunks.par_iter_mut().zip(dx.par_chunks(CHUNK)).for_each(|(chunk, dx)| {
+            for (pair, &kept) in chunk.pairs.iter_mut().zip(&chunk.kept) {
+                let (slack, dual) = pair.changes(kept, dx);
+                pair.slack += lengths.primal * slack;
+                pair.dual += lengths.dual * dual;
             }
         });
+        lengths
     }
 }
 

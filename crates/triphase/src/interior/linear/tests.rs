@@ -1,0 +1,50 @@
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::interior::layout::Layout;
+use crate::interior::standard::StandardForm;
+use crate::interior::tests::production;
+use crate::model::{ColumnPlace, Partition};
+
+/// The border spans several strips and panels, and has both of its parts.
+#[test]
+fn a_solve_meets_the_equations_of_the_whole_matrix() {
+    let random = &mut ChaCha8Rng::seed_from_u64(1);
+    let (mut lp, mut partition) = production(5, 6);
+    for link in 0..70 {
+        lp.add_column(1.0, 0.0, 1.0, (link..lp.rows()).step_by(97).map(|row| (row, 2.0)));
+        partition.columns.push(ColumnPlace::Linking);
+    }
+    let StandardForm { problem, matrix, shape, .. } =
+        StandardForm::new(&lp, &Layout::new(&lp, &partition));
+    assert_eq!((shape.links, shape.coupling), (70, 150));
+    let mut draw =
+        |count: usize| (0..count).map(|_| random.random_range(0.1..3.0)).collect::<Vec<f64>>();
+    let (weights, f, g) = (draw(matrix.lanes()), draw(matrix.lanes()), draw(problem.rhs.len()));
+
+    let mut system = BlockSystem::new(&matrix, shape, &Alarm::default()).unwrap();
+    let (mut dx, mut dy) = (f.clone(), g.clone());
+    system.factor(&weights).unwrap();
+    system.solve(&weights, &mut dx, &mut dy);
+
+    let (mut rows, mut columns, mut expected) = (g.clone(), f.clone(), vec![0.0; g.len()]);
+    system.multiply(&dx, &mut rows);
+    system.multiply_transposed(&dy, &mut columns);
+    matrix.add_product(&dx, &mut expected);
+    for i in 0..g.len() {
+        assert!((rows[i] - expected[i]).abs() < 1e-10 && (rows[i] - g[i]).abs() < 1e-5, "row {i}");
+    }
+    for j in 0..f.len() {
+        assert!((columns[j] - matrix.dot(j, &dy)).abs() < 1e-10, "column {j}");
+        assert!((columns[j] - dx[j] / weights[j] - f[j]).abs() < 1e-9, "column {j}");
+    }
+}
+
+#[test]
+fn a_column_in_all_rows_of_a_long_block_joins_the_border() {
+    let (mut lp, _) = production(1, 12);
+    let dense = lp.add_column(1.0, 0.0, 1.0, (0..lp.rows()).map(|row| (row, 1.0)));
+    let partition = Partition::from_rows(&lp, |_| Some(0));
+    assert_eq!(Layout::new(&lp, &partition).links, [dense as u32]);
+}
