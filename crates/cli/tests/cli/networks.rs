@@ -102,7 +102,10 @@ fn commodities_with_their_own_costs() {
     assert_mentions(&rounded(&folder.read("p.csv")), &[routes]);
 
     let run = folder.run("solve m.nod --demand-scale 2").expect(3);
-    assert_mentions(&run.stdout, &["at most 75% of each demand", "1 -> 2 (arc 1): capacity 6"]);
+    assert_mentions(
+        &run.stdout,
+        &["74.92% of each demand would, and at most 75%", "1 -> 2 (arc 1): capacity 6"],
+    );
     let run = folder.run("solve m.nod --demand-scale 2 --unmet-cost 9").expect(0);
     assert_mentions(&run.stdout, &["Left unmet: 2 of 16", "1 -> 3: 2"]);
     folder.write("m.sup", "1 1 4\n3 1 -4\n3 2 4\n2 2 -4\n");

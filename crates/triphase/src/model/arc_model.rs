@@ -169,6 +169,11 @@ impl ArcModel {
         }
     }
 
+    pub fn total_demand(&self) -> f64 {
+        let supplies = &self.lp.row_lower[self.joint_rows..];
+        supplies.iter().fold(0.0, |sum, supply| sum + (-supply).max(0.0))
+    }
+
     pub fn commodities(&self) -> usize {
         self.column_end.len()
     }

@@ -1,15 +1,18 @@
 //! Reads bottlenecks, unmet demand and the causes of infeasibility out of a solution.
 
+use super::share::{self, Bracket};
 use super::{Bottleneck, NetworkReport, Shortfall};
 use crate::control::Monitor;
 use crate::model::{ArcModel, NONE, Network, Routing, Solution, Topology};
 use crate::network::{Digraph, ShortestPaths};
-use crate::verify::{Verdict, distances, farkas_gain, largest_share};
-use crate::{Status, paths};
+use crate::paths;
+use crate::verify::{Verdict, distances, largest_share};
 
-/// A price below this share of the largest price or typical cost, and an amount below this share
+/// A price below this share of a typical one, and an amount below this share
 /// of its demand, are what an interior point method leaves of zero.
 const NEGLIGIBLE: f64 = 1e-6;
+
+const LOOKING_FOR_SHARE: &str = "the demand does not fit: looking for the share that would";
 
 pub(super) fn of_routing(network: &Network, routing: &Routing, verdict: &Verdict) -> NetworkReport {
     let mut report = NetworkReport { demand: network.total_demand(), ..NetworkReport::default() };
@@ -33,7 +36,7 @@ pub(super) fn of_no_fit(network: &Network, ray: &[f64], monitor: &Monitor) -> Ne
     if !report.unreachable.is_empty() {
         return NetworkReport { share_that_fits: Some(0.0), share_at_most: Some(0.0), ..report };
     }
-    monitor.note("the demand does not fit: looking for the share that would");
+    monitor.note(LOOKING_FOR_SHARE);
     let share = paths::share_that_fits(network, &monitor.alarm);
     let rays = [&share.lengths, ray].into_iter();
     let proofs = rays.filter_map(|ray| Some((largest_share(network, ray)?, ray)));
@@ -48,27 +51,36 @@ pub(super) fn of_no_fit(network: &Network, ray: &[f64], monitor: &Monitor) -> Ne
 pub(super) fn of_commodities(
     model: &ArcModel,
     solution: &Solution,
-    status: Status,
     feasible: bool,
 ) -> NetworkReport {
-    let supplies = &model.lp.row_lower[model.joint_rows..];
-    let demand = supplies.iter().fold(0.0, |sum, supply| sum + (-supply).max(0.0));
-    let mut report = NetworkReport { demand, ..NetworkReport::default() };
-    let (graph, capacities) = (model.topology(), model.capacities());
-    if status == Status::Infeasible {
-        report.unreachable = commodity_shortfalls(model, |k| stranded_sinks(model, k));
-        if let Some(ray) = &solution.dual_ray {
-            report.share_at_most = share_by_ray(model, ray);
-            report.limiting_arcs = limiting_arcs(graph, &capacities, &model.prices(ray));
-        }
-    } else if let Some(values) = solution.values.as_ref().filter(|_| feasible) {
-        report.unmet = commodity_shortfalls(model, |k| {
-            model.bypasses(k).map(|(column, node)| (node, values[column])).collect()
-        });
-        if let Some(duals) = &solution.duals {
-            let floor = mean_size(&model.lp.cost);
-            report.bottlenecks = bottlenecks(graph, &capacities, &model.prices(duals), floor);
-        }
+    let mut report = NetworkReport { demand: model.total_demand(), ..NetworkReport::default() };
+    let Some(values) = solution.values.as_ref().filter(|_| feasible) else { return report };
+    report.unmet = commodity_shortfalls(model, |k| {
+        model.bypasses(k).map(|(column, node)| (node, values[column])).collect()
+    });
+    if let Some(duals) = &solution.duals {
+        let (prices, floor) = (model.prices(duals), mean_size(&model.lp.cost));
+        report.bottlenecks = bottlenecks(model.topology(), &model.capacities(), &prices, floor);
+    }
+    report
+}
+
+/// Why the commodities do not fit, given the dual `ray` that proves it.
+pub(super) fn of_no_fit_by_commodity(
+    model: &ArcModel,
+    ray: &[f64],
+    monitor: &Monitor,
+) -> NetworkReport {
+    let mut report = NetworkReport { demand: model.total_demand(), ..NetworkReport::default() };
+    report.unreachable = commodity_shortfalls(model, |k| stranded_sinks(model, k));
+    if !report.unreachable.is_empty() {
+        return NetworkReport { share_that_fits: Some(0.0), share_at_most: Some(0.0), ..report };
+    }
+    monitor.note(LOOKING_FOR_SHARE);
+    if let Some(Bracket { fits, at_most, ray }) = share::bracket(model, ray, monitor) {
+        (report.share_that_fits, report.share_at_most) = (fits, Some(at_most));
+        report.limiting_arcs =
+            limiting_arcs(model.topology(), &model.capacities(), &model.prices(&ray));
     }
     report
 }
@@ -149,16 +161,6 @@ fn stranded_sinks(model: &ArcModel, commodity: usize) -> Vec<(usize, f64)> {
     tree.search(root, &vec![1.0; tails.len()]);
     let stranded = (0..root).filter(|&node| tree.distance(node).is_infinite());
     stranded.map(|node| (node, -supply[node])).collect()
-}
-
-/// The share of each supply above which `ray` still proves infeasibility: its gain is what the
-/// supplies ask, less what the capacities offer.
-fn share_by_ray(model: &ArcModel, ray: &[f64]) -> Option<f64> {
-    let largest = ray.iter().fold(0.0, |most: f64, entry| most.max(entry.abs()));
-    let node_rows = model.joint_rows..model.lp.rows();
-    let asked: f64 = node_rows.map(|row| ray[row] / largest * model.lp.row_lower[row]).sum();
-    let gain = farkas_gain(&model.lp, ray).filter(|_| asked > 0.0 && model.unmet_cost.is_none())?;
-    Some((1.0 - gain / asked).max(0.0))
 }
 
 fn mean_size(values: &[f64]) -> f64 {

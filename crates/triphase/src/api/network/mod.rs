@@ -4,6 +4,7 @@ mod audit;
 mod findings;
 mod outline;
 mod report;
+mod share;
 #[cfg(test)]
 mod tests;
 
@@ -153,16 +154,10 @@ fn solve_on_paths(
 }
 
 fn solve_as_lp(network: &Network, settings: &Settings, monitor: &Monitor) -> Answer {
-    let answer =
-        solve_commodities(&Formulated::new(ArcModel::by_origin(network)), settings, monitor);
-    let Found::Commodities(formulated, solution) = &answer.found else { return answer };
-    match solution.dual_ray.as_deref().filter(|_| answer.status == Status::Infeasible) {
-        Some(ray) => {
-            let lengths = formulated.arcs.prices(ray);
-            findings::of_no_fit(network, &lengths, monitor).attached_to(answer)
-        }
-        None => answer,
-    }
+    let formulated = Formulated::new(ArcModel::by_origin(network));
+    solve_formulated(&formulated, settings, monitor, |ray| {
+        findings::of_no_fit(network, &formulated.arcs.prices(ray), monitor)
+    })
 }
 
 pub(super) fn solve_commodities(
@@ -170,10 +165,24 @@ pub(super) fn solve_commodities(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Answer {
+    solve_formulated(formulated, settings, monitor, |ray| {
+        findings::of_no_fit_by_commodity(&formulated.arcs, ray, monitor)
+    })
+}
+
+/// Solves the LP, and has `no_fit` read the dual ray if it is infeasible.
+fn solve_formulated(
+    formulated: &Formulated,
+    settings: &Settings,
+    monitor: &Monitor,
+    no_fit: impl FnOnce(&[f64]) -> NetworkReport,
+) -> Answer {
     let answer = lp::solve(&formulated.model, settings, monitor);
     let Found::Lp(_, solution) = answer.found else { return answer };
-    let report =
-        findings::of_commodities(&formulated.arcs, &solution, answer.status, answer.feasible);
+    let report = match solution.dual_ray.as_deref() {
+        Some(ray) if answer.status == Status::Infeasible => no_fit(ray),
+        _ => findings::of_commodities(&formulated.arcs, &solution, answer.feasible),
+    };
     let found = Found::Commodities(formulated.clone(), solution);
     report.attached_to(Answer { found, ..answer })
 }

@@ -62,34 +62,33 @@ pub struct Shortfall {
 impl NetworkReport {
     /// Adds the report to `answer`, and puts it into words.
     pub(super) fn attached_to(self, mut answer: Answer) -> Answer {
-        let no_fit = self.no_fit_lines();
-        if !no_fit.is_empty() {
-            answer.explanation = no_fit;
-        }
+        answer.explanation = self.no_fit_lines(answer.explanation);
         answer.explanation.extend(self.unmet_lines());
         answer.explanation.extend(self.bottleneck_lines());
         Answer { network: Some(self), ..answer }
     }
 
-    fn no_fit_lines(&self) -> Vec<String> {
+    /// `conflict` explains the LP, and stands in where no joint capacity is to blame.
+    fn no_fit_lines(&self, conflict: Vec<String>) -> Vec<String> {
+        let Some(most) = self.share_at_most else { return conflict };
         let mut lines = Vec::new();
         if !self.unreachable.is_empty() {
             let count = plural(self.unreachable.len(), "demand");
             lines.push(format!("No route leads to the destination of {count}:"));
             lines.extend(shortfall_lines(&self.unreachable));
-        } else if let Some(most) = self.share_at_most.filter(|_| !self.limiting_arcs.is_empty()) {
-            let total = shown(self.demand);
-            let most_shown = percent(most, f64::ceil);
+        } else {
+            let most = percent(most, f64::ceil);
             let share = match self.share_that_fits.map(|fits| percent(fits, f64::floor)) {
-                Some(fits) if fits == most_shown => format!("{fits} of each demand would"),
-                Some(fits) => format!("{fits} of each demand would, and at most {most_shown}"),
-                None => format!("at most {most_shown} of each demand would"),
+                Some(fits) if fits == most => format!("{fits} of each demand would"),
+                Some(fits) => format!("{fits} of each demand would, and at most {most}"),
+                None => format!("at most {most} of each demand would"),
             };
-            lines.push(format!("The demand of {total} does not fit: {share}."));
+            lines.push(format!("The demand of {} does not fit: {share}.", shown(self.demand)));
+            if self.limiting_arcs.is_empty() {
+                return [lines, conflict].concat();
+            }
             lines.push(format!("The limit is set by {}:", plural(self.limiting_arcs.len(), "arc")));
             lines.extend(arc_lines(&self.limiting_arcs, |_| String::new()));
-        } else {
-            return lines;
         }
         lines.push(
             "With --unmet-cost C, what is worth routing is routed and the rest listed.".into(),

@@ -97,20 +97,24 @@ fn assert_share(network: &Network, report: &NetworkReport, seed: u64) {
     }
 }
 
+fn assert_agrees(network: &Network, answer: &Answer, reference: &Answer, seed: u64) {
+    assert_eq!(answer.status, reference.status, "seed {seed}");
+    if answer.status == Status::Optimal {
+        assert!(close(answer.objective.unwrap(), reference.objective.unwrap()), "seed {seed}");
+        assert_adds_up(network, answer, seed);
+        assert_adds_up(network, reference, seed);
+    } else if answer.status == Status::Infeasible {
+        assert_share(network, answer.network.as_ref().unwrap(), seed);
+    }
+}
+
 #[test]
 fn random_networks_agree_with_highs() {
     let mut endings = Vec::new();
     for seed in 0..400 {
         let network = random_network(seed);
         let (answer, reference) = (solved(&network, None), solved(&network, Some(Method::Direct)));
-        assert_eq!(answer.status, reference.status, "seed {seed}");
-        if answer.status == Status::Optimal {
-            assert!(close(answer.objective.unwrap(), reference.objective.unwrap()), "seed {seed}");
-            assert_adds_up(&network, &answer, seed);
-            assert_adds_up(&network, &reference, seed);
-        } else if answer.status == Status::Infeasible {
-            assert_share(&network, answer.network.as_ref().unwrap(), seed);
-        }
+        assert_agrees(&network, &answer, &reference, seed);
         let file = tempfile::NamedTempFile::new().unwrap();
         for answer in [&answer, &reference] {
             answer.write_solution(file.path()).unwrap();
@@ -121,6 +125,16 @@ fn random_networks_agree_with_highs() {
     }
     for status in [Status::Optimal, Status::Infeasible, Status::Unbounded] {
         assert!(endings.contains(&status), "no network is {status}");
+    }
+}
+
+#[test]
+fn separate_commodities_agree_with_highs() {
+    for seed in 400..500 {
+        let network = random_network(seed);
+        let formulated = formulate(&network).unwrap();
+        let answer = solve_commodities(&formulated, &Settings::default(), &Monitor::silent());
+        assert_agrees(&network, &answer, &solved(&network, Some(Method::Direct)), seed);
     }
 }
 

@@ -69,9 +69,21 @@ impl<'a> Fields<'a> {
         Ok(self.whole(what, 1, count)? as u32 - 1)
     }
 
-    /// As [`index`](Self::index), but -1 or 0 stands for no one thing.
-    pub fn optional_index(&mut self, what: &str, count: usize) -> Result<Option<u32>, Error> {
-        Ok(u32::try_from(self.whole(what, -1, count)? - 1).ok())
+    /// As [`index`](Self::index), but -1 stands for any.
+    pub fn index_or_any(&mut self, what: &str, count: usize) -> Result<Option<u32>, Error> {
+        match whole_number(self.field(what)?) {
+            Some(-1) => Ok(None),
+            Some(number) if (1..=count as i64).contains(&number) => Ok(Some(number as u32 - 1)),
+            _ => {
+                Err(self
+                    .unexpected(&format!("-1 or a whole number from 1 to {count} for the {what}")))
+            }
+        }
+    }
+
+    /// One of `count` joint capacities, or none for 0 or -1.
+    pub fn pointer(&mut self, count: usize) -> Result<Option<u32>, Error> {
+        Ok(u32::try_from(self.whole("pointer", -1, count)? - 1).ok())
     }
 
     /// Reads the next field if it is `word`.

@@ -69,9 +69,9 @@ pub(super) fn read(
 fn read_flows(source: &Source, counts: Counts) -> Result<Vec<Flow>, Error> {
     let mut flows = Vec::new();
     Fields::new(source).records(4, None, |fields| {
-        let origin = fields.optional_index("origin", counts.nodes)?;
-        let destination = fields.optional_index("destination", counts.nodes)?;
-        let product = fields.optional_index("product", counts.products)?;
+        let origin = fields.index_or_any("origin", counts.nodes)?;
+        let destination = fields.index_or_any("destination", counts.nodes)?;
+        let product = fields.index_or_any("product", counts.products)?;
         let (amount, offset) = (fields.amount("flow")?, fields.offset());
         if origin.is_none() && destination.is_none() {
             return Err(fields.error("a flow needs an origin or a destination, but both are -1"));
@@ -153,13 +153,17 @@ fn read_arcs(
     Fields::new(source).records(ARC_FIELDS, None, |fields| {
         let tail = fields.index("from node", counts.nodes)?;
         let head = fields.index("to node", counts.nodes)?;
-        let product = fields.optional_index("product", counts.products)?;
+        let product = fields.index_or_any("product", counts.products)?;
         let (cost, limit) = (fields.number("cost")?, fields.capacity()?);
-        let origin = fields.optional_index("origin", counts.nodes)?;
-        let destination = fields.optional_index("destination", counts.nodes)?;
-        let joint_row = fields.optional_index("pointer", counts.joint_rows)?;
+        let mut node = |what, matters| match matters {
+            true => fields.index_or_any(what, counts.nodes),
+            false => fields.number(what).map(|_| None),
+        };
+        let origin = node("origin", dialect != Dialect::Product)?;
+        let destination = node("destination", dialect == Dialect::Record)?;
+        let joint_row = fields.pointer(counts.joint_rows)?;
 
-        let key = dialect.narrow(Key { product, origin, destination });
+        let key = Key { product, origin, destination };
         let wildcards = [key.product, key.origin, key.destination].map(|part| part.is_none());
         let repeat: &mut u32 = repeats.entry((tail, head, joint_row, key)).or_default();
         *repeat += 1;

@@ -50,9 +50,9 @@ type ArcRecord = ((u32, u32), Option<u32>, ArcUse);
 fn read_arc(fields: &mut Fields, counts: Counts) -> Result<ArcRecord, Error> {
     let arc = fields.index("arc name", counts.arcs)?;
     let ends = (fields.index("from node", counts.nodes)?, fields.index("to node", counts.nodes)?);
-    let product = fields.optional_index("commodity", counts.products)?;
+    let product = fields.index_or_any("commodity", counts.products)?;
     let (cost, limit) = (fields.number("cost")?, fields.capacity()?);
-    let joint_row = fields.optional_index("pointer", counts.joint_rows)?;
+    let joint_row = fields.pointer(counts.joint_rows)?;
     Ok((ends, product, ArcUse { arc, joint_row, cost, limit }))
 }
 
@@ -105,7 +105,7 @@ fn read_supplies(
     let (mut position, mut first_replaced) = (HashMap::new(), None);
     Fields::new(source).records(3, None, |fields| {
         let node = fields.index("node", counts.nodes)?;
-        let product = fields.optional_index("commodity", counts.products)?;
+        let product = fields.index_or_any("commodity", counts.products)?;
         let amount = fields.number("supply")?;
         for product in products(product, counts) {
             let supply = &mut commodities[product as usize].supply;

@@ -116,6 +116,12 @@ fn errors() {
             ("m.arc", "3 1 2 1", "1 1 2 1", "m.arc:3: a second record of arc 1 for commodity 1"),
             ("m.arc", "3 1 2 1", "2 1 2 1", "m.arc:3: an earlier line has arc 2 from 2 to 3"),
             ("m.sup", MNETGEN[2].1, "\n", "m.sup: the file is empty"),
+            (
+                "m.sup",
+                "2 1 -5",
+                "2 0 -5",
+                "m.sup:2: expected -1 or a whole number from 1 to 2 for the commodity, found '0'",
+            ),
             ("m.mut", "1 8\n", "", "m.mut: no capacity for pointer 1 of the 1 declared"),
             (
                 "m.nod",
