@@ -1,8 +1,23 @@
 //! Finds blocks, and the networks among them, from the matrix alone: never from names or order.
 
+mod assignment;
+mod clusters;
+mod detect;
+mod forest;
+mod graph;
+mod kinds;
 mod networks;
+mod pieces;
+#[cfg(test)]
+pub(crate) mod planted;
+mod score;
+#[cfg(test)]
+mod tests;
+mod thresholds;
+mod traits;
 
 use crate::model::{Lp, Partition, RowPlace};
+pub(crate) use traits::Traits;
 
 /// A partition, and which of its blocks are networks.
 #[derive(Clone, Debug)]
@@ -16,19 +31,19 @@ pub(crate) struct Structure {
 impl Structure {
     /// The arrangement that suits `lp` best. It has no blocks if there are none to use.
     pub fn detect(lp: &Lp) -> Self {
-        networks::largest(lp, &lp.matrix.transposed(lp.rows()))
+        detect::detect(lp)
     }
 
     /// Recognises the networks among the blocks of `partition`.
     pub fn of(lp: &Lp, partition: Partition) -> Self {
-        networks::among(lp, partition)
+        networks::classify(lp, &lp.matrix.transposed(lp.rows()), partition)
     }
 
     pub fn network_blocks(&self) -> usize {
         self.is_network.iter().filter(|&&is| is).count()
     }
 
-    /// The same blocks, except that a linking column stays in its first block and its other rows couple.
+    /// The same blocks, but a linking column stays in its first block and its other rows couple.
     pub fn without_linking_columns(&self, lp: &Lp) -> Self {
         let mut rows = self.partition.rows.clone();
         for column in self.partition.linking_columns() {

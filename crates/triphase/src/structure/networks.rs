@@ -1,200 +1,153 @@
 //! Picks out the rows that are the nodes of networks.
-//!
-//! Rows form a network if no column has more than two entries in them, and they can be scaled so
-//! that each such pair cancels. A column with one entry is an arc to a node that has no row.
 
 use super::Structure;
+use super::forest::Forest;
+use super::kinds::{Kind, Look};
+use super::score::Score;
 use crate::model::{Lp, Partition, RowPlace, SparseMatrix};
 
-/// Two scales that agree this closely are the same: files hold about twelve digits.
-const SCALE_TOLERANCE: f64 = 1e-10;
-/// A component of this many rows is a network in its own right, not a fragment of one.
-const ESTABLISHED: u32 = 3;
+/// Any rows that close no cycle can be scaled into a network, so only cycles are evidence of one.
+/// A network is proven if it has this many arcs between its nodes for each node.
+const PROVEN_ARCS: f64 = 1.05;
+/// Networks are convincing if at most this share of their rows lie in unproven ones.
+const UNPROVEN_SHARE: f64 = 0.005;
+/// They must also hold this share of the entries, which leaves each arc three in coupling rows.
+const NODE_ENTRIES: f64 = 0.4;
 
-/// How much a row looks like a node. Likelier rows get the first claim on their columns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Likeness {
-    Balance,
-    /// An equality of one sign, all of whose columns have too many entries to be arcs as they are.
-    Total,
-    /// An inequality, or an equality with its own slack column.
-    Limit,
+/// Which rows get the first claim on their columns.
+#[derive(Clone, Copy)]
+pub(super) enum Priority {
+    /// Equalities before inequalities, and rows with both signs before the others.
+    Equalities,
+    /// Rows with both signs, for networks whose nodes are inequalities.
+    BothSigns,
+    /// Inequalities, for such networks if their coupling rows are equalities with both signs.
+    Inequalities,
+    /// Equalities, and the longer, for networks coupled by short rows that look like nodes.
+    LongRows,
 }
 
-/// As many rows as a greedy search can make into networks. All the others couple.
-pub(super) fn largest(lp: &Lp, by_row: &SparseMatrix) -> Structure {
-    let mut rows: Vec<_> = (0..lp.rows())
-        .filter(|&row| !is_idle(lp, by_row, row))
-        .map(|row| (likeness(lp, by_row, row), by_row.span(row).len() as u32, row as u32))
-        .collect();
-    rows.sort_unstable();
-    let mut forest = Forest::new(lp);
-    let mut is_node = vec![false; lp.rows()];
-    for class in rows.chunk_by(|a, b| a.0 == b.0) {
-        // Once the networks have formed, a row that would join two of them is a shared limit.
-        let may_join = 2 * forest.arcs < lp.columns();
-        for &(_, _, row) in class {
-            is_node[row as usize] = forest.try_add(row, by_row, may_join);
+impl Priority {
+    /// A row's class, and its place in the class.
+    fn of(self, look: Look) -> (u8, u32) {
+        let class = look.kind() as u8;
+        match self {
+            Self::BothSigns if look.has_both_signs() => (0, look.length),
+            Self::Inequalities if look.kind() == Kind::Surplus => (0, look.length),
+            Self::Inequalities => (class + 1, look.length),
+            // If these all fit their order is immaterial, and the model's suits the cache.
+            Self::Equalities if look.kind() == Kind::Balance => (class, 0),
+            Self::Equalities | Self::BothSigns => (class, look.length),
+            Self::LongRows => (class, !look.length),
         }
     }
-    let (component, row_scale): (Vec<u32>, Vec<f64>) =
-        (0..lp.rows() as u32).map(|row| forest.find(row)).unzip();
-    let partition = Partition::from_rows(lp, |row| is_node[row].then_some(component[row]));
-    Structure { is_network: vec![true; partition.blocks], partition, row_scale }
+}
+
+/// Network blocks, with every other row coupling.
+pub(super) struct Networks {
+    pub structure: Structure,
+    pub score: Score,
+    /// Whether cycles show that these are the model's own networks, not pieces of other blocks.
+    pub are_convincing: bool,
+    /// Whether a row with both signs, which may be a node, was left to couple.
+    pub miss_a_node: bool,
 }
 
 /// Tests each block of `partition`. One that has a linking column is no network.
-pub(super) fn among(lp: &Lp, partition: Partition) -> Structure {
-    let by_row = lp.matrix.transposed(lp.rows());
+pub(super) fn classify(lp: &Lp, by_row: &SparseMatrix, partition: Partition) -> Structure {
     let mut is_network = vec![true; partition.blocks];
     for (row, _) in partition.linking_columns().flat_map(|column| lp.matrix.lane(column)) {
         partition.rows[row].block().inspect(|&block| is_network[block as usize] = false);
     }
-    let mut forest = Forest::new(lp);
+    let mut forest = Forest::new(lp, by_row);
     for (row, place) in (0..).zip(&partition.rows) {
         if let RowPlace::Block(block) = *place {
-            is_network[block as usize] =
-                is_network[block as usize] && forest.try_add(row, &by_row, true);
+            is_network[block as usize] = is_network[block as usize] && forest.try_add(row, true);
         }
     }
     let row_scale = (0..lp.rows() as u32).map(|row| forest.find(row).1).collect();
     Structure { partition, is_network, row_scale }
 }
 
-fn is_idle(lp: &Lp, by_row: &SparseMatrix, row: usize) -> bool {
-    by_row.span(row).is_empty()
-        || (lp.row_lower[row].is_infinite() && lp.row_upper[row].is_infinite())
+pub(super) struct Search<'a> {
+    pub lp: &'a Lp,
+    pub looks: &'a [Look],
+    pub by_row: &'a SparseMatrix,
 }
 
-fn likeness(lp: &Lp, by_row: &SparseMatrix, row: usize) -> Likeness {
-    if lp.row_lower[row] != lp.row_upper[row] {
-        return Likeness::Limit;
-    }
-    let (mut has_slack, mut crowded, mut signs) = (false, true, [false; 2]);
-    for (column, value) in by_row.lane(row) {
-        let entries = lp.matrix.span(column).len();
-        if entries == 1 && lp.cost[column] == 0.0 {
-            has_slack = true;
-        } else {
-            crowded &= entries > 2;
-            signs[usize::from(value > 0.0)] = true;
+impl Search<'_> {
+    /// All the rows as nodes, if they can be.
+    pub fn whole(&self) -> Option<Structure> {
+        let is_live = |row: usize| !self.looks[row].is_idle();
+        let ends = |column| self.lp.matrix.lane(column).filter(|&(row, _)| is_live(row)).count();
+        if (0..self.lp.columns()).any(|column| ends(column) > 2) {
+            return None;
         }
-    }
-    match (crowded && signs != [true; 2], has_slack) {
-        (false, _) => Likeness::Balance,
-        (true, false) => Likeness::Total,
-        (true, true) => Likeness::Limit,
-    }
-}
-
-/// A column's entries in the rows taken so far.
-#[derive(Clone, Copy)]
-enum Ends {
-    None,
-    One { row: u32, value: f64 },
-    Both,
-}
-
-/// A row in the union-find structure.
-#[derive(Clone, Copy)]
-struct Member {
-    parent: u32,
-    size: u32,
-    /// This row's scale divided by its parent's.
-    ratio: f64,
-}
-
-/// The networks taken so far, with each row's scale relative to its network's root.
-struct Forest {
-    members: Vec<Member>,
-    ends: Vec<Ends>,
-    /// Columns with both ends.
-    arcs: usize,
-    /// The roots that the row on trial touches, and the scale that each asks of it.
-    touched: Vec<u32>,
-    asked: Vec<f64>,
-}
-
-impl Forest {
-    fn new(lp: &Lp) -> Self {
-        Self {
-            members: (0..lp.rows() as u32)
-                .map(|parent| Member { parent, size: 1, ratio: 1.0 })
-                .collect(),
-            ends: vec![Ends::None; lp.columns()],
-            arcs: 0,
-            touched: Vec::new(),
-            asked: vec![0.0; lp.rows()],
-        }
+        let mut forest = Forest::new(self.lp, self.by_row);
+        let is_node: Vec<bool> = (0..self.lp.rows()).map(is_live).collect();
+        (0..self.lp.rows())
+            .all(|row| !is_node[row] || forest.try_add(row as u32, true))
+            .then(|| self.assemble(&mut forest, &is_node).structure)
     }
 
-    /// A row's root, and its scale relative to the root's.
-    fn find(&mut self, mut row: u32) -> (u32, f64) {
-        let mut scale = 1.0;
-        loop {
-            let parent = self.members[row as usize].parent;
-            if parent == row {
-                return (row, scale);
-            }
-            let above = self.members[parent as usize];
-            let member = &mut self.members[row as usize];
-            (member.parent, member.ratio) = (above.parent, member.ratio * above.ratio);
-            scale *= member.ratio;
-            row = member.parent;
-        }
-    }
-
-    /// Takes `row` as a node if it fits.
-    fn try_add(&mut self, row: u32, by_row: &SparseMatrix, may_join: bool) -> bool {
-        let fits = self.fits(row, by_row) && (may_join || !self.would_join());
-        if fits {
-            for (column, value) in by_row.lane(row as usize) {
-                let is_first = matches!(self.ends[column], Ends::None);
-                self.ends[column] = if is_first { Ends::One { row, value } } else { Ends::Both };
-                self.arcs += usize::from(!is_first);
+    /// As many of `rows` as a greedy search can make into networks. Their order breaks ties.
+    pub fn among(&self, rows: impl Iterator<Item = u32>, priority: Priority) -> Networks {
+        let look = |row: u32| self.looks[row as usize];
+        let mut rows: Vec<_> =
+            rows.filter(|&row| !look(row).is_idle()).map(|r| (priority.of(look(r)), r)).collect();
+        rows.sort_by_key(|&((class, place), _)| u64::from(class) << u32::BITS | u64::from(place));
+        let mut forest = Forest::new(self.lp, self.by_row);
+        let mut is_node = vec![false; self.lp.rows()];
+        let mut arcs = 0;
+        for class in rows.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+            let have_formed = 2 * arcs >= self.lp.columns();
+            for &(_, row) in class {
+                let may_bridge = !have_formed || look(row).has_both_signs();
+                is_node[row as usize] = forest.try_add(row, may_bridge);
+                arcs += forest.closed[row as usize] as usize;
             }
         }
-        while let Some(root) = self.touched.pop() {
-            let asked = std::mem::take(&mut self.asked[root as usize]);
-            if fits {
-                self.unite(row, root, asked);
+        self.assemble(&mut forest, &is_node)
+    }
+
+    fn assemble(&self, forest: &mut Forest, is_node: &[bool]) -> Networks {
+        let (root, row_scale): (Vec<u32>, Vec<f64>) =
+            (0..self.lp.rows() as u32).map(|row| forest.find(row)).unzip();
+        let partition = Partition::from_rows(self.lp, |row| is_node[row].then_some(root[row]));
+        let mut sizes = vec![Size::default(); partition.blocks];
+        for (row, place) in partition.rows.iter().enumerate() {
+            if let RowPlace::Block(block) = *place {
+                let size = &mut sizes[block as usize];
+                size.nodes += 1;
+                size.arcs += forest.closed[row];
+                size.entries += self.looks[row].length;
             }
         }
-        fits
+        let nodes: u32 = sizes.iter().map(|size| size.nodes).sum();
+        let unproven: u32 = sizes.iter().filter(|size| !size.is_proven()).map(|s| s.nodes).sum();
+        let coupling = partition.coupling_rows().count();
+        let miss_a_node = partition.coupling_rows().any(|r| self.looks[r].has_both_signs());
+        let score = Score::of(sizes.iter().map(|size| size.entries), nodes as usize, coupling, 0);
+        let entries: u32 = self.looks.iter().map(|look| look.length).sum();
+        Networks {
+            score,
+            are_convincing: f64::from(unproven) < UNPROVEN_SHARE * f64::from(nodes)
+                && score.total as f64 >= NODE_ENTRIES * f64::from(entries),
+            miss_a_node,
+            structure: Structure { is_network: vec![true; partition.blocks], partition, row_scale },
+        }
     }
+}
 
-    fn fits(&mut self, row: u32, by_row: &SparseMatrix) -> bool {
-        by_row.lane(row as usize).all(|(column, value)| match self.ends[column] {
-            Ends::None => true,
-            Ends::Both => false,
-            Ends::One { row: other, value: other_value } => {
-                let (root, scale) = self.find(other);
-                let scale = -scale * other_value / value;
-                let asked = &mut self.asked[root as usize];
-                if *asked == 0.0 {
-                    *asked = scale;
-                    self.touched.push(root);
-                }
-                scale.is_normal() && (scale - *asked).abs() <= SCALE_TOLERANCE * scale.abs()
-            }
-        })
-    }
+#[derive(Clone, Copy, Default)]
+struct Size {
+    nodes: u32,
+    arcs: u32,
+    entries: u32,
+}
 
-    fn would_join(&self) -> bool {
-        self.touched.iter().filter(|&&root| self.members[root as usize].size >= ESTABLISHED).count()
-            > 1
-    }
-
-    /// Joins `row`'s network to `root`'s, with `row`'s scale at `asked` times `root`'s.
-    fn unite(&mut self, row: u32, root: u32, asked: f64) {
-        let (own_root, own_scale) = self.find(row);
-        let sizes = [own_root, root].map(|root| self.members[root as usize].size);
-        let (child, parent, ratio) = if sizes[0] <= sizes[1] {
-            (own_root, root, asked / own_scale)
-        } else {
-            (root, own_root, own_scale / asked)
-        };
-        self.members[child as usize] = Member { parent, size: 0, ratio };
-        self.members[parent as usize].size = sizes[0] + sizes[1];
+impl Size {
+    fn is_proven(self) -> bool {
+        f64::from(self.arcs) >= PROVEN_ARCS * f64::from(self.nodes)
     }
 }

@@ -1,0 +1,181 @@
+//! Finds blocks whose border looks like the rest, by clustering rows and columns together.
+//!
+//! Vertices move to the neighbouring cluster that raises the modularity most, the clusters become
+//! the vertices of a smaller graph, and so on (the Louvain method). On the way back, each level
+//! gets to move its vertices again. The border is then what it takes to cover the cut edges.
+
+use super::graph::Graph;
+use super::pieces::Pieces;
+
+/// Modularity's resolution. At the usual 1, a model of a few large blocks comes out in shreds.
+const RESOLUTION: f64 = 0.4;
+/// Passes over one level. Later ones move too few vertices to matter.
+const PASSES: usize = 3;
+/// Coarsening stops when a level keeps more than this share of its vertices, with many left.
+const STALLED: f64 = 0.9;
+const FEW_VERTICES: usize = 500;
+/// A line longer than this many times the median weighs no more in all than one of that length.
+const LONG_LINE: usize = 2;
+/// A cluster with at most this share of its weight on outgoing edges may be a whole block,
+const CLOSED_SHARE: f64 = 0.15;
+/// and joins another only over edges that weigh this many times the root of its own weight.
+const SEAM: f64 = 0.25;
+/// With more than this share of the weight between clusters, there are no blocks to find.
+const HOPELESS_CUT: f64 = 0.25;
+/// A column links if it would otherwise put more than this many rows in the border.
+const ROWS_SPARED: f64 = 2.0;
+
+pub(super) fn candidate(graph: &Graph) -> Option<Pieces<'_>> {
+    let cluster = Level::finest(graph).clusters()?;
+    let cut = |vertex: usize| {
+        let cluster = &cluster;
+        graph.neighbours(vertex).filter(move |&other| cluster[other] != cluster[vertex])
+    };
+    let strangers: Vec<usize> = graph.rows().map(|row| cut(row).count()).collect();
+    let links = |column| cut(column).map(|row| 1.0 / strangers[row] as f64).sum::<f64>();
+    let is_linking: Vec<bool> = graph.columns().map(|column| links(column) > ROWS_SPARED).collect();
+    let is_linking = |column: usize| is_linking[column - graph.columns().start];
+    let mut pieces = Pieces::new(graph, is_linking);
+    graph.rows().filter(|&row| cut(row).all(is_linking)).for_each(|row| pieces.admit_row(row));
+    Some(pieces.settled())
+}
+
+/// A weighted graph whose vertices are clusters of the level below.
+struct Level {
+    start: Vec<usize>,
+    edges: Vec<(u32, f32)>,
+    /// The weight of all edges at a vertex, those inside it too.
+    volume: Vec<f64>,
+}
+
+impl Level {
+    fn finest(graph: &Graph) -> Self {
+        let mut weight = Vec::new();
+        for lines in [graph.rows(), graph.columns()] {
+            let shared = lines.clone().find(|&line| graph.degree(line) > 1).unwrap_or(lines.start);
+            let long = LONG_LINE * graph.degree(shared.midpoint(lines.end));
+            weight.extend(lines.map(|line| (long as f32 / graph.degree(line) as f32).min(1.0)));
+        }
+        let mut level = Self { start: vec![0], edges: Vec::new(), volume: Vec::new() };
+        for vertex in 0..graph.vertices() {
+            let edges = graph.neighbours(vertex).map(|v| (v as u32, weight[v] * weight[vertex]));
+            level.edges.extend(edges);
+            level.start.push(level.edges.len());
+            level.volume.push(level.outgoing(vertex));
+        }
+        level
+    }
+
+    fn len(&self) -> usize {
+        self.volume.len()
+    }
+
+    fn edges(&self, vertex: usize) -> &[(u32, f32)] {
+        &self.edges[self.start[vertex]..self.start[vertex + 1]]
+    }
+
+    fn outgoing(&self, vertex: usize) -> f64 {
+        self.edges(vertex).iter().map(|&(_, weight)| f64::from(weight)).sum()
+    }
+
+    /// Each vertex's cluster, or `None` if the clusters are too tangled to be blocks.
+    fn clusters(&self) -> Option<Vec<u32>> {
+        let mut cluster: Vec<u32> = (0..self.len() as u32).collect();
+        self.improve(&mut cluster);
+        let count = renumber(&mut cluster);
+        let coarse = self.contracted(&cluster, count);
+        let has_stalled = count > FEW_VERTICES && count as f64 > STALLED * self.len() as f64;
+        if count == self.len() || has_stalled {
+            let cut: f64 = (0..count).map(|vertex| coarse.outgoing(vertex)).sum();
+            return (cut <= HOPELESS_CUT * self.volume.iter().sum::<f64>()).then_some(cluster);
+        }
+        let above = coarse.clusters()?;
+        cluster.iter_mut().for_each(|own| *own = above[*own as usize]);
+        self.improve(&mut cluster);
+        Some(cluster)
+    }
+
+    /// Moves each vertex to its best cluster, and again when a neighbour has moved.
+    fn improve(&self, cluster: &mut [u32]) {
+        let mut volume = vec![0.0; self.len()];
+        cluster.iter().zip(&self.volume).for_each(|(&own, v)| volume[own as usize] += v);
+        let crowding = RESOLUTION / self.volume.iter().sum::<f64>();
+        let mut ties = Ties::new(self.len());
+        let mut is_due = vec![true; self.len()];
+        for vertex in (0..PASSES).flat_map(|_| 0..self.len()) {
+            if !std::mem::take(&mut is_due[vertex]) {
+                continue;
+            }
+            let (own, weight) = (cluster[vertex], self.volume[vertex]);
+            ties.add(self.edges(vertex), cluster);
+            volume[own as usize] -= weight;
+            let gain = |to: u32, tie: f32| f64::from(tie) - crowding * weight * volume[to as usize];
+            let is_closed = self.outgoing(vertex) <= CLOSED_SHARE * weight;
+            let least = if is_closed { SEAM * weight.sqrt() } else { 0.0 };
+            let mut best = (own, gain(own, ties.weight[own as usize]));
+            for (to, tie) in ties.drain() {
+                if f64::from(tie) >= least && gain(to, tie) > best.1 {
+                    best = (to, gain(to, tie));
+                }
+            }
+            cluster[vertex] = best.0;
+            volume[best.0 as usize] += weight;
+            if best.0 != own {
+                self.edges(vertex).iter().for_each(|&(other, _)| is_due[other as usize] = true);
+            }
+        }
+    }
+
+    fn contracted(&self, cluster: &[u32], count: usize) -> Self {
+        let mut vertices: Vec<usize> = (0..self.len()).collect();
+        vertices.sort_by_key(|&vertex| cluster[vertex]);
+        let mut coarse = Self { start: vec![0], edges: Vec::new(), volume: Vec::new() };
+        let mut ties = Ties::new(count);
+        for (own, members) in (0..).zip(vertices.chunk_by(|&a, &b| cluster[a] == cluster[b])) {
+            members.iter().for_each(|&vertex| ties.add(self.edges(vertex), cluster));
+            coarse.edges.extend(ties.drain().filter(|&(other, _)| other != own));
+            coarse.start.push(coarse.edges.len());
+            coarse.volume.push(members.iter().map(|&vertex| self.volume[vertex]).sum());
+        }
+        coarse
+    }
+}
+
+/// The weight of some edges, summed by the cluster that they lead to.
+struct Ties {
+    weight: Vec<f32>,
+    reached: Vec<u32>,
+}
+
+impl Ties {
+    fn new(clusters: usize) -> Self {
+        Self { weight: vec![0.0; clusters], reached: Vec::new() }
+    }
+
+    fn add(&mut self, edges: &[(u32, f32)], cluster: &[u32]) {
+        for &(other, weight) in edges {
+            let to = cluster[other as usize];
+            if self.weight[to as usize] == 0.0 {
+                self.reached.push(to);
+            }
+            self.weight[to as usize] += weight;
+        }
+    }
+
+    fn drain(&mut self) -> impl Iterator<Item = (u32, f32)> {
+        self.reached.drain(..).map(|to| (to, std::mem::take(&mut self.weight[to as usize])))
+    }
+}
+
+/// Numbers the clusters from zero as they first appear, and returns their count.
+fn renumber(cluster: &mut [u32]) -> usize {
+    let mut number = vec![None; cluster.len()];
+    let mut count = 0;
+    for own in cluster {
+        *own = *number[*own as usize].get_or_insert_with(|| {
+            count += 1;
+            count - 1
+        });
+    }
+    count as usize
+}

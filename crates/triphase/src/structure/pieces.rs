@@ -1,0 +1,154 @@
+//! The connected pieces of a graph without its border, as vertices leave the border one by one.
+
+use super::graph::Graph;
+use super::score::Score;
+use crate::model::{Lp, Partition};
+
+/// Pieces that together are this many times smaller than their neighbour were chipped off it.
+const CHIP_RATIO: u64 = 8;
+/// Each pass over the border can only free what the one before it joined, so a few are enough.
+const SETTLING_PASSES: usize = 4;
+
+/// A union-find structure that keeps its score. A piece that has a row is a block.
+pub(super) struct Pieces<'a> {
+    graph: &'a Graph,
+    in_border: Vec<bool>,
+    parent: Vec<u32>,
+    /// At a root, the entries in the piece's rows.
+    size: Vec<u32>,
+    pub score: Score,
+}
+
+impl<'a> Pieces<'a> {
+    /// Starts with all rows in the border, and the columns that are `linking`.
+    pub fn new(graph: &'a Graph, linking: impl Fn(usize) -> bool) -> Self {
+        let in_border: Vec<bool> =
+            graph.rows().map(|_| true).chain(graph.columns().map(linking)).collect();
+        let links = graph.columns().filter(|&column| in_border[column]).count();
+        Self {
+            graph,
+            in_border,
+            parent: (0..graph.vertices() as u32).collect(),
+            size: vec![0; graph.vertices()],
+            score: Score::of(std::iter::empty(), 0, graph.rows().len(), links),
+        }
+    }
+
+    /// Moves `row` out of the border. One that has only linking columns stays, as no block's own.
+    pub fn admit_row(&mut self, row: usize) {
+        if self.graph.neighbours(row).all(|column| self.in_border[column]) {
+            return;
+        }
+        let size = self.graph.degree(row) as u64;
+        self.size[row] = size as u32;
+        self.score.blocks += 1;
+        self.score.block_rows += 1;
+        self.score.coupling_rows -= 1;
+        self.score.total += size;
+        self.score.squares += size * size;
+        self.join_neighbours(row);
+    }
+
+    /// Returns to the blocks all of the border that does not lie between blocks.
+    pub fn settled(mut self) -> Self {
+        let mut roots = Vec::new();
+        for _ in 0..SETTLING_PASSES {
+            let before = self.score.border();
+            for column in self.graph.columns() {
+                if self.in_border[column] && self.is_inner(column, &mut roots) {
+                    self.score.linking_columns -= 1;
+                    self.join_neighbours(column);
+                }
+            }
+            for row in self.graph.rows() {
+                if self.in_border[row] && self.is_inner(row, &mut roots) {
+                    self.admit_row(row);
+                }
+            }
+            if self.score.border() == before {
+                break;
+            }
+        }
+        self
+    }
+
+    pub fn into_partition(mut self, lp: &Lp) -> Partition {
+        // Numbering each block by its first row lists the blocks in the model's order.
+        let mut first_row = vec![u32::MAX; self.graph.vertices()];
+        let mut root_of = vec![None; lp.rows()];
+        for (row, &model_row) in self.graph.model_rows.iter().enumerate() {
+            if !self.in_border[row] {
+                let root = self.root(row);
+                first_row[root] = first_row[root].min(model_row);
+                root_of[model_row as usize] = Some(root);
+            }
+        }
+        let mut block_of: Vec<_> = root_of.iter().map(|root| root.map(|r| first_row[r])).collect();
+        // A small row that shares no column is not worth a block, and can join any.
+        let mut is_stray = vec![false; lp.rows()];
+        for (row, &model_row) in self.graph.model_rows.iter().enumerate() {
+            is_stray[model_row as usize] = self.is_stray(row);
+        }
+        let mut host = (0..lp.rows()).filter(|&row| !is_stray[row]).find_map(|row| block_of[row]);
+        for (block, is_stray) in block_of.iter_mut().zip(is_stray) {
+            if is_stray {
+                *block = host;
+            }
+            host = block.or(host);
+        }
+        Partition::from_rows(lp, |row| block_of[row])
+    }
+
+    fn is_stray(&self, row: usize) -> bool {
+        CHIP_RATIO * self.graph.degree(row) as u64 <= self.score.largest
+            && self.graph.neighbours(row).all(|column| self.graph.degree(column) == 1)
+    }
+
+    /// Whether `vertex` touches at most one block, and chips of it.
+    fn is_inner(&mut self, vertex: usize, roots: &mut Vec<usize>) -> bool {
+        roots.clear();
+        for neighbour in self.graph.neighbours(vertex) {
+            if !self.in_border[neighbour] {
+                roots.push(self.root(neighbour));
+            }
+        }
+        roots.sort_unstable();
+        roots.dedup();
+        let sizes = roots.iter().map(|&root| u64::from(self.size[root]));
+        let largest = sizes.clone().max().unwrap_or(0);
+        CHIP_RATIO * (sizes.sum::<u64>() - largest) <= largest
+    }
+
+    fn join_neighbours(&mut self, vertex: usize) {
+        self.in_border[vertex] = false;
+        let mut own = vertex;
+        for neighbour in self.graph.neighbours(vertex) {
+            if self.in_border[neighbour] {
+                continue;
+            }
+            let other = self.root(neighbour);
+            if other != own {
+                own = self.unite(own, other);
+            }
+        }
+        self.score.largest = self.score.largest.max(self.size[own].into());
+    }
+
+    /// Joins two roots, and returns the one that remains.
+    fn unite(&mut self, a: usize, b: usize) -> usize {
+        let (small, large) = if self.size[a] < self.size[b] { (a, b) } else { (b, a) };
+        self.score.blocks -= usize::from(self.size[small] > 0);
+        self.score.squares += 2 * u64::from(self.size[a]) * u64::from(self.size[b]);
+        self.size[large] += self.size[small];
+        self.parent[small] = large as u32;
+        large
+    }
+
+    fn root(&mut self, mut vertex: usize) -> usize {
+        while self.parent[vertex] as usize != vertex {
+            self.parent[vertex] = self.parent[self.parent[vertex] as usize];
+            vertex = self.parent[vertex] as usize;
+        }
+        vertex
+    }
+}

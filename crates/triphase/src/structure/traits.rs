@@ -1,0 +1,53 @@
+//! Measures of a partition that say which methods suit it.
+
+use super::kinds::{Kind, Look};
+use crate::model::{Lp, Partition, RowPlace};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Traits {
+    pub block_rows: usize,
+    pub coupling_rows: usize,
+    /// The coupling rows that are equalities and have no slack column.
+    pub coupling_equalities: usize,
+    pub linking_columns: usize,
+    /// How many columns a block has in a coupling row in which it has any, on average.
+    pub crowding: f64,
+    /// The entries in the largest block's columns, over the mean of the blocks.
+    pub spread: f64,
+}
+
+impl Traits {
+    pub fn of(lp: &Lp, partition: &Partition) -> Self {
+        let mut last_block = vec![usize::MAX; lp.rows()];
+        let (mut terms, mut meetings, mut entries, mut largest, mut block_rows) = (0, 0, 0, 0, 0);
+        for (block, members) in partition.members().into_iter().enumerate() {
+            let before = entries;
+            for (row, _) in members.columns.iter().flat_map(|&j| lp.matrix.lane(j as usize)) {
+                entries += 1;
+                if partition.rows[row] == RowPlace::Coupling {
+                    terms += 1;
+                    meetings += u32::from(std::mem::replace(&mut last_block[row], block) != block);
+                }
+            }
+            largest = u32::max(largest, entries - before);
+            block_rows += members.rows.len();
+        }
+        Self {
+            block_rows,
+            coupling_rows: partition.coupling_rows().count(),
+            coupling_equalities: coupling_equalities(lp, partition),
+            linking_columns: partition.linking_columns().count(),
+            crowding: f64::from(terms) / f64::from(meetings.max(1)),
+            spread: partition.blocks as f64 * f64::from(largest) / f64::from(entries.max(1)),
+        }
+    }
+}
+
+fn coupling_equalities(lp: &Lp, partition: &Partition) -> usize {
+    if partition.coupling_rows().all(|row| lp.row_lower[row] != lp.row_upper[row]) {
+        return 0;
+    }
+    let looks = Look::of_rows(lp);
+    let is_equality = |&row: &usize| matches!(looks[row].kind(), Kind::Balance | Kind::Total);
+    partition.coupling_rows().filter(is_equality).count()
+}
