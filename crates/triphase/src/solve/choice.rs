@@ -1,14 +1,27 @@
-//! Which method an LP gets, and which take over if that one stalls.
+//! Which method an LP gets, and which takes over if that one stalls.
 
 use crate::control::Monitor;
-use crate::model::Lp;
-use crate::structure::Structure;
+use crate::interior::work_estimate;
+use crate::model::{Lp, Partition};
+use crate::structure::{Structure, Traits};
 use crate::{Method, Settings};
 
-pub(super) struct Choice {
-    pub first: Method,
-    pub fallbacks: Vec<Method>,
-}
+/// Sweeps treat a block's columns in one coupling row as independent, which holds up to about here.
+const MOST_CROWDING: f64 = 2.0;
+/// Sweeps settle slowly if coupling equalities are more than this share of the rows.
+const MOST_EQUALITIES: f64 = 0.1;
+/// Any single row is a network. Only those with this many nodes on average gain by it.
+const LEAST_NODES: usize = 3;
+/// Below this much simplex work, HiGHS answers in moments and no other method can gain.
+const MOMENTARY_WORK: f64 = 5e6;
+/// Below this much it takes seconds, and only regular blocks are worth the risk of a second run.
+const MODERATE_WORK: f64 = 5e9;
+/// Blocks are regular if the largest is at most this many times the mean.
+const REGULAR_SPREAD: f64 = 3.0;
+/// An interior point iteration may take this many times the simplex work on regular general blocks,
+const BOLD_RATIO: f64 = 2.5;
+/// and this many on networks and irregular blocks, where pivots are often far cheaper.
+const WARY_RATIO: f64 = 0.1;
 
 /// Follows `settings.method` where the model allows it, and tells the user why otherwise.
 pub(super) fn choose(
@@ -16,27 +29,93 @@ pub(super) fn choose(
     structure: &Structure,
     settings: &Settings,
     monitor: &Monitor,
-) -> Choice {
-    let (blocks, coupling) =
-        (structure.partition.blocks, structure.partition.coupling_rows().count());
-    let first = match settings.method {
-        Some(method @ (Method::Multiplier | Method::Barrier)) if blocks == 0 => {
+) -> Method {
+    match settings.method {
+        Some(method @ (Method::Multiplier | Method::Barrier))
+            if structure.partition.blocks == 0 =>
+        {
             monitor
                 .warn(format!("{method} needs blocks and none were found, so direct takes over"));
             Method::Direct
         }
         Some(method) => method,
-        None if blocks > 1 && structure.network_blocks() == blocks && 2 * coupling < lp.rows() => {
-            monitor.note(format!("multiplier: {blocks} networks share {coupling} rows"));
-            Method::Multiplier
-        }
         None => {
-            monitor.note("direct: the model has no blocks worth using");
-            Method::Direct
+            let (method, reason) = automatic(lp, structure);
+            monitor.note(format!("{method}: {reason}"));
+            method
         }
-    };
-    Choice {
-        first,
-        fallbacks: if first == Method::Direct { Vec::new() } else { vec![Method::Direct] },
     }
 }
+
+/// The method that takes over when `stalled` ends without a proof.
+pub(super) fn successor(stalled: Method, lp: &Lp, partition: &Partition) -> Option<Method> {
+    match stalled {
+        Method::Direct => None,
+        Method::Multiplier | Method::Barrier if interior_pays(lp, partition, WARY_RATIO) => {
+            Some(Method::Interior)
+        }
+        Method::Multiplier | Method::Barrier | Method::Interior => Some(Method::Direct),
+    }
+}
+
+fn automatic(lp: &Lp, structure: &Structure) -> (Method, String) {
+    let partition = &structure.partition;
+    if partition.blocks == 0 {
+        return (Method::Direct, "the model has no blocks to use".into());
+    }
+    let traits = Traits::of(lp, partition);
+    if suits_sweeps(structure, &traits) {
+        return (Method::Multiplier, describe(partition.blocks, "network", &traits));
+    }
+    let found = describe(partition.blocks, "block", &traits);
+    let is_regular = partition.blocks > 1 && traits.spread <= REGULAR_SPREAD;
+    let is_general = structure.network_blocks() < partition.blocks;
+    let ratio = if is_regular && is_general { BOLD_RATIO } else { WARY_RATIO };
+    if simplex_work(lp) < MOMENTARY_WORK {
+        (Method::Direct, format!("{found}, but the model is too small to gain from that"))
+    } else if simplex_work(lp) < MODERATE_WORK && !is_regular {
+        (Method::Direct, format!("{found}, but the model is too unevenly divided to gain"))
+    } else if interior_pays(lp, partition, ratio) {
+        (Method::Interior, format!("{found}, all cheap to factor"))
+    } else {
+        (Method::Direct, format!("{found}, but factoring would cost more than it saves"))
+    }
+}
+
+fn suits_sweeps(structure: &Structure, traits: &Traits) -> bool {
+    let blocks = structure.partition.blocks;
+    let are_loosely_coupled = traits.block_rows >= LEAST_NODES * blocks
+        && traits.crowding <= MOST_CROWDING
+        && traits.coupling_equalities as f64 <= MOST_EQUALITIES * traits.block_rows as f64;
+    structure.network_blocks() == blocks && (traits.coupling_rows == 0 || are_loosely_coupled)
+}
+
+fn interior_pays(lp: &Lp, partition: &Partition, ratio: f64) -> bool {
+    work_estimate(lp, partition) <= ratio * simplex_work(lp)
+}
+
+/// The simplex method takes about a pivot for each row, and a pivot reads a share of the matrix.
+fn simplex_work(lp: &Lp) -> f64 {
+    lp.rows().min(lp.columns()) as f64 * lp.matrix.entries() as f64
+}
+
+/// As in "11 networks with 181 coupling rows".
+fn describe(blocks: usize, kind: &str, traits: &Traits) -> String {
+    let counted = |count: usize, noun: &str| match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    };
+    let links = match traits.linking_columns {
+        0 => String::new(),
+        count => format!(" and {}", counted(count, "linking column")),
+    };
+    format!(
+        "{} with {}{links}",
+        counted(blocks, kind),
+        counted(traits.coupling_rows, "coupling row")
+    )
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,7 +1,7 @@
 //! Runs methods on an LP, one after another, until one proves its answer.
 
 use super::Shape;
-use super::choice::{Choice, choose};
+use super::choice::{choose, successor};
 use super::direct::direct;
 use crate::control::{Attempt, Monitor};
 use crate::model::{Lp, Partition};
@@ -32,13 +32,11 @@ pub(crate) fn solve_lp(
     if crossed_bounds(lp).is_some() {
         return run(Method::Direct);
     }
-    let Choice { first, fallbacks } = choose(lp, &structure, settings, monitor);
-    let mut best = run(first);
-    let mut last = first;
-    for next in fallbacks {
-        if best.is_final(settings) {
-            break;
-        }
+    let mut last = choose(lp, &structure, settings, monitor);
+    let mut best = run(last);
+    while !best.is_final(settings)
+        && let Some(next) = successor(last, lp, &structure.partition)
+    {
         monitor.warn(format!("{last} ended without a proof, so {next} takes over"));
         best = best.or_better(run(next), lp);
         last = next;
@@ -68,6 +66,10 @@ fn attempt(
 ) -> Attempt {
     match method {
         Method::Direct => direct(lp, settings, monitor),
+        // As one block the rows get a sparse factor, and as coupling rows a dense one.
+        Method::Interior if structure.partition.blocks == 0 => {
+            interior::solve(lp, &Partition::from_rows(lp, |_| Some(0)), settings, monitor)
+        }
         Method::Interior => interior::solve(lp, &structure.partition, settings, monitor),
         Method::Multiplier | Method::Barrier
             if structure.partition.linking_columns().next().is_some() =>
