@@ -27,6 +27,8 @@ const DIVERGENCE: f64 = 1e8;
 pub(super) struct Judged {
     pub solution: Solution,
     pub verdict: Verdict,
+    /// Whether the steps themselves reached the proof, so that it owes nothing to a tolerance.
+    pub converged: bool,
 }
 
 /// The state of a run.
@@ -49,7 +51,7 @@ pub(super) struct Outcome {
     pub objective: f64,
     /// Known for the steps that were judged.
     pub violation: Option<f64>,
-    /// Whether the optimum is proven, or further steps are of no use.
+    /// Whether there is a proof, or further steps are of no use.
     pub last: bool,
 }
 
@@ -78,7 +80,7 @@ impl<'a> Descent<'a> {
         let due =
             self.error() <= NEAR * self.settings.gap || self.steps.is_multiple_of(JUDGE_EVERY);
         let verdict = due.then(|| self.judge_point());
-        let proven = verdict.is_some_and(|verdict| self.is_optimal(&verdict));
+        let proven = verdict.is_some_and(|verdict| self.is_proven(&verdict));
         Outcome {
             objective: self.origin.objective(progress.objective),
             violation: verdict.and_then(|verdict| verdict.max_violation),
@@ -93,7 +95,7 @@ impl<'a> Descent<'a> {
 
     /// The best point and duals of the run.
     pub fn finish(mut self) -> Judged {
-        if self.best.verdict.proven.is_none() {
+        if !self.best.converged {
             self.judge_point();
             self.best.verdict = judge(self.lp, &self.best.solution, self.settings);
         }
@@ -108,16 +110,19 @@ impl<'a> Descent<'a> {
     }
 
     /// Residuals within the tolerances can close a gap by chance, so the estimate must agree.
-    fn is_optimal(&self, verdict: &Verdict) -> bool {
-        verdict.proven == Some(Status::Optimal) && self.error() <= self.settings.gap
+    fn is_proven(&self, verdict: &Verdict) -> bool {
+        match verdict.proven {
+            Some(Status::Optimal) => self.error() <= self.settings.gap,
+            other => other.is_some(),
+        }
     }
 
     /// Judges the current point, and keeps whichever of its values and duals are the best so far.
     fn judge_point(&mut self) -> Verdict {
         let solution = self.origin.solution(self.lp, self.stepper.values(), self.stepper.duals());
         let verdict = judge(self.lp, &solution, self.settings);
-        if self.is_optimal(&verdict) {
-            self.best = Judged { solution, verdict };
+        if self.is_proven(&verdict) {
+            self.best = Judged { solution, verdict, converged: true };
             return verdict;
         }
         let (error, best) = (self.error(), &mut self.best);
@@ -126,6 +131,7 @@ impl<'a> Descent<'a> {
         };
         if (violation(&verdict), error) < (violation(&best.verdict), self.best_errors.0) {
             (best.solution.values, self.best_errors.0) = (solution.values, error);
+            best.solution.primal_ray = solution.primal_ray;
             best.verdict.max_violation = verdict.max_violation;
         }
         if verdict.bound.is_some() && error < self.best_errors.1 {

@@ -76,7 +76,8 @@ impl Run<'_> {
         if !best.verdict.feasible {
             self.seek_dual_ray(lp, partition, &mut best);
         }
-        if best.verdict.feasible && best.verdict.bound.is_none() {
+        // Even with a bound: a ray that gains little can hide within the duals' tolerance.
+        if best.verdict.feasible && !best.converged {
             self.seek_primal_ray(lp, partition, &mut best);
         }
         best.solution
@@ -118,7 +119,7 @@ impl Run<'_> {
     /// Gives `best` a feasible point or a dual ray, if the least violation shows either.
     fn seek_dual_ray(&mut self, lp: &Lp, partition: &Partition, best: &mut Judged) {
         let (elastic, partition) = rays::least_violation(lp, partition);
-        let Some(Judged { solution, verdict }) = self.descend(&elastic, &partition, Goal::Ray)
+        let Some(Judged { solution, verdict, .. }) = self.descend(&elastic, &partition, Goal::Ray)
         else {
             return;
         };
@@ -149,7 +150,7 @@ impl Run<'_> {
     ) -> bool {
         let verdict = judge(lp, &solution, self.settings);
         if wanted(&verdict) {
-            *best = Judged { solution, verdict };
+            *best = Judged { solution, verdict, converged: false };
         }
         wanted(&verdict)
     }

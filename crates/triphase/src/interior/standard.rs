@@ -24,6 +24,8 @@ pub(super) struct Origin {
     columns: Vec<(u32, f64)>,
     /// The values of the columns that were left out, and zero for the others.
     settled: Vec<f64>,
+    /// The ray of the columns in no row that gain without limit, if there are any.
+    ray: Option<Vec<f64>>,
     /// The user's objective at zero, and its change for each unit of the standard form's.
     offset: f64,
     pub objective_unit: f64,
@@ -35,7 +37,7 @@ impl StandardForm {
         let rows: Vec<u32> = groups().flat_map(|group| &group.rows).copied().collect();
         let columns: Vec<u32> =
             groups().flat_map(|group| &group.columns).chain(&layout.links).copied().collect();
-        let settled = settled_values(lp, &columns);
+        let (settled, ray) = settle_others(lp, &columns);
         let scaled = Scaled::new(lp, rows, columns, &lp.activities(&settled));
 
         let mut form = Self {
@@ -53,6 +55,7 @@ impl StandardForm {
                 offset: lp.objective(&settled),
                 objective_unit: lp.sense.sign(),
                 settled,
+                ray,
             },
         };
         let mut next_column = 0..scaled.columns.len();
@@ -127,7 +130,8 @@ impl Origin {
         for (&(row, unit), y) in self.rows.iter().zip(y) {
             duals[row as usize] = unit * y;
         }
-        Solution { values: Some(values), duals: Some(duals), ..Solution::default() }
+        let primal_ray = self.ray.clone();
+        Solution { values: Some(values), duals: Some(duals), primal_ray, ..Solution::default() }
     }
 }
 
@@ -161,15 +165,21 @@ impl Scaled {
     }
 }
 
-/// Zero for the `kept` columns. Any other rests at its best bound, or as near to zero as it can.
-fn settled_values(lp: &Lp, kept: &[u32]) -> Vec<f64> {
-    let settle = |j: usize| {
+/// Values for all but the `kept` columns, which get zero: each rests at its best bound, or as near
+/// to zero as it can. Those whose best bound is infinite make a ray.
+fn settle_others(lp: &Lp, kept: &[u32]) -> (Vec<f64>, Option<Vec<f64>>) {
+    let mut is_kept = vec![false; lp.columns()];
+    kept.iter().for_each(|&column| is_kept[column as usize] = true);
+    let (mut values, mut ray) = (vec![0.0; lp.columns()], None);
+    for j in (0..lp.columns()).filter(|&j| !is_kept[j]) {
         let (cost, lower, upper) =
             (lp.sense.sign() * lp.cost[j], lp.column_lower[j], lp.column_upper[j]);
         let best = if cost > 0.0 { lower } else { upper };
-        if cost != 0.0 && best.is_finite() { best } else { 0.0f64.max(lower).min(upper) }
-    };
-    let mut values: Vec<f64> = (0..lp.columns()).map(settle).collect();
-    kept.iter().for_each(|&column| values[column as usize] = 0.0);
-    values
+        values[j] =
+            if cost != 0.0 && best.is_finite() { best } else { 0.0f64.max(lower).min(upper) };
+        if cost != 0.0 && best.is_infinite() {
+            ray.get_or_insert_with(|| vec![0.0; lp.columns()])[j] = best.signum();
+        }
+    }
+    (values, ray)
 }

@@ -106,6 +106,19 @@ fn models_with_nothing_to_factor_are_settled() {
 }
 
 #[test]
+fn a_ray_that_gains_little_beside_the_largest_cost_is_no_optimum() {
+    for in_a_row in [false, true] {
+        let mut lp = Lp::default();
+        let rows = [lp.add_row(1.0, 2.0), lp.add_row(0.0, 0.0)];
+        lp.add_column(1e5, 0.0, 5.0, [(rows[0], 1.0)]);
+        lp.add_column(-1e-3, 0.0, f64::INFINITY, in_a_row.then_some((rows[1], 1.0)));
+        lp.add_column(0.0, 0.0, f64::INFINITY, [(rows[1], -1.0)]);
+        let verdict = run(&lp, &Partition::from_rows(&lp, |_| Some(0)), &Settings::default()).1;
+        assert_eq!(verdict.proven, Some(Status::Unbounded), "in a row: {in_a_row}");
+    }
+}
+
+#[test]
 fn the_same_threads_give_the_same_bits() {
     let (lp, partition) = production(24, 4);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
