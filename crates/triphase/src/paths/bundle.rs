@@ -9,7 +9,7 @@ use crate::network::ShortestPaths;
 
 /// Rounds for which a path without flow stays. Prices swing, and a path dropped at once would be
 /// missed in the very next round.
-const IDLE_ROUNDS: u32 = 3;
+const IDLE_ROUNDS: u32 = 2;
 
 /// The tree is rid of dropped paths once it has grown by this factor, which spreads that cost.
 const GROWTH_BEFORE_PRUNING: f64 = 1.25;

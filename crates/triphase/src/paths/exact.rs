@@ -17,9 +17,9 @@ const FUTILE_STEPS: usize = 5;
 const LEAST_RESIDUAL: f64 = 1e-13;
 
 /// The start has this multiple of the present error as its gap. Closer to the bounds, steps jam.
-const START_GAP: f64 = 10.0;
+const START_GAP: f64 = 30.0;
 /// The start adds at most this share of its amount or capacity to a value.
-const START_SHIFT: f64 = 0.1;
+const START_SHIFT: f64 = 0.01;
 
 /// Solves that make up for the traces of flow. The second removes the rounding errors of the first.
 const CLEANING_SOLVES: usize = 2;

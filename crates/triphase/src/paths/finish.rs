@@ -8,10 +8,10 @@ use super::search::Search;
 use crate::interior::Breakdown;
 
 /// An arc gets a row from this share of its capacity. A spare row costs less than another round.
-const TIGHT_USAGE: f64 = 0.9;
+const TIGHT_USAGE: f64 = 0.85;
 
 /// How far a price may rise at first, in typical lengths: well beyond the error of the sweeps.
-const FIRST_REACH: f64 = 0.3;
+const FIRST_REACH: f64 = 0.15;
 /// An arc that stays overloaded gets this many times the reach.
 const REACH_GROWTH: f64 = 10.0;
 

@@ -15,6 +15,7 @@ mod patience;
 mod pool;
 mod search;
 mod share;
+mod squares;
 mod sweeper;
 mod sweeps;
 mod system;

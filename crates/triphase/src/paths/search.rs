@@ -14,7 +14,7 @@ const GAP_SHARE: f64 = 0.99;
 const OVERLOAD_SHARE: f64 = 0.01;
 
 /// A new path must save this share of the relative error. Near ties are many, and only swell the pool.
-const MARGIN_SHARE: f64 = 0.01;
+const MARGIN_SHARE: f64 = 0.1;
 /// However large the error, a path that saves this share joins.
 const WIDEST_MARGIN: f64 = 1e-4;
 

@@ -2,16 +2,18 @@
 //!
 //! A row charges `max(0, π + ρ (load - capacity))` for each unit. A sweep lets each choice in turn
 //! shift flow from its dearer paths to its cheapest, and then `π` becomes that charge.
+//!
+//! One thread does it. Side by side, choices need shorter steps, which costs more rounds than it saves.
 
 use super::difference::Difference;
 use super::master::Master;
 
 /// A row's stiffness grows by this factor while its price keeps moving one way, and shrinks by the
 /// next otherwise. It shrinks faster, so that a price that swings calms down.
-const STIFFEN: f64 = 1.2;
+const STIFFEN: f64 = 1.1;
 const SOFTEN: f64 = 0.6;
 /// Stiffer rows would leave the flows no room to move.
-const STIFFEST: f64 = 1000.0;
+const STIFFEST: f64 = 100.0;
 
 /// In one round a price rises by at most this multiple of itself and the scale. Without the limit,
 /// a row that the known paths cannot relieve would be priced out of all proportion.

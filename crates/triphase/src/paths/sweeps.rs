@@ -6,11 +6,11 @@ use super::sweeper::{Multiplier, Sweeper};
 use crate::control::Alarm;
 
 /// Overloading an arc by its whole capacity raises its price by this many typical lengths.
-const STIFFNESS: f64 = 0.5;
+const STIFFNESS: f64 = 0.3;
 
 /// The sweeps of a round are this number over the share of the cost that the last new paths
 /// saved. While many paths are missing, more sweeps only drive the prices far past their goal.
-const SWEEPS_BY_SAVING: f64 = 0.6;
+const SWEEPS_BY_SAVING: f64 = 1.5;
 const LEAST_SWEEPS: usize = 2;
 /// More would cost more than the shortest paths between the rounds.
 const MOST_SWEEPS: usize = 30;
@@ -19,7 +19,7 @@ const FULL_SWEEP_PERIOD: usize = 4;
 
 /// An arc is watched from this share of its capacity, and for this many rounds after. Flow moves
 /// onto the others for free, until the next round.
-const WATCHED_USAGE: f64 = 0.8;
+const WATCHED_USAGE: f64 = 0.7;
 const WATCHED_ROUNDS: u8 = 4;
 
 /// What the sweeps carry from one round to the next, for each arc.

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use super::difference::Difference;
 use super::master::Master;
+use super::squares::Squares;
 use crate::control::Alarm;
 use crate::interior::{Breakdown, DenseFactor, System};
 
@@ -39,7 +40,7 @@ struct Part {
     /// For each choice, its key column and the sum of its weights.
     keys: Vec<(usize, f64)>,
     /// This part's term of the dense matrix. The first part adds to the matrix itself.
-    matrix: Vec<f64>,
+    squares: Squares,
 }
 
 impl<'a> PathSystem<'a> {
@@ -55,7 +56,7 @@ impl<'a> PathSystem<'a> {
                 columns: master.columns_in(&choices),
                 choices,
                 keys: Vec::new(),
-                matrix: Vec::new(),
+                squares: Squares::new(rows),
             }
         };
         Self {
@@ -134,15 +135,15 @@ impl System for PathSystem<'_> {
 
     fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown> {
         let (master, rows) = (self.master, self.dense.size);
-        self.parts[0].matrix = std::mem::take(&mut self.dense.entries);
+        self.parts[0].squares.matrix = std::mem::take(&mut self.dense.entries);
         self.parts.par_iter_mut().try_for_each(|part| part.form(master, weights, self.alarm))?;
-        self.dense.entries = std::mem::take(&mut self.parts[0].matrix);
+        self.dense.entries = std::mem::take(&mut self.parts[0].squares.matrix);
 
         let (slacks, overloads) = weights[master.columns.len()..].split_at(rows);
         let lines = self.dense.entries.par_chunks_mut(rows.max(1)).enumerate();
         lines.for_each(|(row, line)| {
             for part in &self.parts[1..] {
-                let terms = &part.matrix[row * rows..][..=row];
+                let terms = &part.squares.matrix[row * rows..][..=row];
                 line.iter_mut().zip(terms).for_each(|(entry, term)| *entry += term);
             }
             line[row] += slacks[row] + overloads[row];
@@ -230,8 +231,7 @@ impl Part {
     /// path's difference from the key.
     fn form(&mut self, master: &Master, weights: &[f64], alarm: &Alarm) -> Result<(), Breakdown> {
         let rows = master.arcs.len();
-        self.matrix.resize(rows * rows, 0.0);
-        (0..rows).for_each(|row| self.matrix[row * rows..][..=row].fill(0.0));
+        self.squares.clear();
         self.keys.clear();
         let mut difference = Difference::new(rows);
         let (mut terms, mut sum, mut touched) = (Vec::new(), vec![0.0; rows], Vec::new());
@@ -254,15 +254,10 @@ impl Part {
                     plus.iter().map(|&row| (row, 1.0)).chain(minus.iter().map(|&row| (row, -1.0))),
                 );
                 if columns.len() == 2 {
-                    add_square(
-                        &mut self.matrix,
-                        rows,
-                        weights[column] * weights[key] / total,
-                        &mut terms,
-                    );
+                    self.squares.add(weights[column] * weights[key] / total, &mut terms);
                     continue;
                 }
-                add_square(&mut self.matrix, rows, weights[column], &mut terms);
+                self.squares.add(weights[column], &mut terms);
                 for &(row, sign) in &terms {
                     if sum[row as usize] == 0.0 {
                         touched.push(row);
@@ -273,17 +268,9 @@ impl Part {
             terms.clear();
             terms
                 .extend(touched.drain(..).map(|row| (row, std::mem::take(&mut sum[row as usize]))));
-            add_square(&mut self.matrix, rows, -total.recip(), &mut terms);
+            self.squares.add(-total.recip(), &mut terms);
         }
+        self.squares.flush();
         Ok(())
-    }
-}
-
-/// Adds `factor v v'` to the lower triangle of `matrix`, for the sparse vector `v`.
-fn add_square(matrix: &mut [f64], size: usize, factor: f64, vector: &mut [(u32, f64)]) {
-    vector.sort_unstable_by_key(|&(row, _)| row);
-    for (at, &(row, value)) in vector.iter().enumerate() {
-        let (line, value) = (&mut matrix[row as usize * size..][..size], factor * value);
-        vector[..=at].iter().for_each(|&(column, other)| line[column as usize] += value * other);
     }
 }
