@@ -55,7 +55,8 @@ pub(super) fn solve(
     goal: &Goal,
     alarm: &Alarm,
 ) -> Result<Vec<f64>, Breakdown> {
-    let mut master = Master::new(pool, rows.iter().map(|row| row.arc as u32).collect());
+    let arcs = rows.iter().map(|row| row.arc as u32).collect();
+    let mut master = Master::new(pool, arcs, alarm).map_err(|_| Breakdown)?;
     let scaled = Scaled::new(&master, rows, goal);
     let mut system = PathSystem::new(&master, &scaled.stretch, alarm);
     let stepper = scaled.start(&mut system)?;

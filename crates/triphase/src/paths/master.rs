@@ -10,6 +10,8 @@ use rayon::prelude::*;
 
 use super::bundle::{Bundle, ROOT};
 use super::pool::Pool;
+use crate::control::Alarm;
+use crate::model::Status;
 
 /// A row for each watched arc, and for each choice a run of columns, one for each path.
 pub(super) struct Master {
@@ -78,24 +80,23 @@ struct Member {
 }
 
 impl Master {
-    /// The problem over the paths of `pool`, with rows for `arcs`.
-    pub fn new(pool: &mut Pool, arcs: Vec<u32>) -> Self {
-        let marks: Vec<u64> = (0..pool.costs.len() as u64).map(scramble).collect();
-        let bundles = pool.bundles.par_iter_mut().enumerate();
-        let mut members: Vec<Member> =
-            bundles.flat_map_iter(|(at, bundle)| sign_demands(bundle, at, &marks)).collect();
-        // This also shuffles the choices, and sweeps converge faster in a shuffled order.
-        members.par_sort_unstable();
+    /// The problem over the paths of `pool`, with rows for `arcs`, unless the alarm rings first.
+    pub fn new(pool: &mut Pool, arcs: Vec<u32>, alarm: &Alarm) -> Result<Self, Status> {
+        let members = sorted_members(pool);
         let choices = || members.chunk_by(|a, b| a.signature == b.signature);
 
+        // The first member of each choice stands for all of them.
         let mut examples = vec![Vec::new(); pool.bundles.len()];
         choices().for_each(|choice| examples[choice[0].bundle as usize].push(choice[0].demand));
         let mut row_of = vec![None; pool.costs.len()];
         arcs.iter().zip(0..).for_each(|(&arc, row)| row_of[arc as usize] = Some(row));
-        let described: Vec<Columns> = (&pool.bundles, &examples)
-            .into_par_iter()
-            .map(|(bundle, demands)| describe(bundle, demands, &pool.costs, &row_of, arcs.len()))
-            .collect();
+        let described = (&pool.bundles, &examples).into_par_iter().map(|(bundle, demands)| {
+            alarm.rung().map_or_else(
+                || Ok(describe(bundle, demands, &pool.costs, &row_of, arcs.len())),
+                Err,
+            )
+        });
+        let described: Vec<Columns> = described.collect::<Result<_, _>>()?;
 
         let mut master = Self {
             arcs,
@@ -116,7 +117,7 @@ impl Master {
             }
             master.close_choice(choice, &pool.bundles);
         }
-        master
+        Ok(master)
     }
 
     /// Makes a choice of the columns added last, with the flow that its members have.
@@ -159,6 +160,17 @@ impl Master {
             }
         });
     }
+}
+
+/// The demands with several paths, by signature. That also shuffles the choices, which spares the
+/// sweeps long runs of nearly equal ones.
+fn sorted_members(pool: &mut Pool) -> Vec<Member> {
+    let marks: Vec<u64> = (0..pool.costs.len() as u64).map(scramble).collect();
+    let bundles = pool.bundles.par_iter_mut().enumerate();
+    let mut members: Vec<Member> =
+        bundles.flat_map_iter(|(at, bundle)| sign_demands(bundle, at, &marks)).collect();
+    members.par_sort_unstable();
+    members
 }
 
 /// Signs each demand that has several paths, and orders its paths as all with that signature do.

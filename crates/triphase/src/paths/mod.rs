@@ -90,7 +90,7 @@ fn sweep(search: &mut Search) -> Result<(), Halt> {
         search.begin_iteration()?;
         let aim =
             Aim { capacities, length: search.typical_length(), saving: search.saving, rent: None };
-        let prices = sweeps.round(&mut search.pool, &search.loads, &aim, &search.monitor.alarm);
+        let prices = sweeps.round(&mut search.pool, &search.loads, &aim, &search.monitor.alarm)?;
         search.measure_flows();
         search.reprice(prices)?;
         search.end_iteration();

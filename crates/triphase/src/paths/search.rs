@@ -138,7 +138,7 @@ impl<'a> Search<'a> {
         self.keep_point_if_best();
     }
 
-    /// Finds the shortest paths at new `prices`, and with them a bound, or a proof that none exists.
+    /// Finds the shortest paths at new `prices`, and with them a bound, or a proof of no fit.
     pub fn reprice(&mut self, prices: Vec<f64>) -> Result<(), Halt> {
         let (network, alarm) = (self.pool.network, &self.monitor.alarm);
         let margin = (MARGIN_SHARE * self.error / self.size()).clamp(ROUNDING, WIDEST_MARGIN);

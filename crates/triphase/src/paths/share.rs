@@ -80,7 +80,7 @@ fn narrow(share: &mut Share, pool: &mut Pool, alarm: &Alarm) -> Result<(), Statu
             break;
         }
         pool.costs.iter_mut().for_each(|cost| *cost *= TIE_BREAK_FALL);
-        state.move_flows(pool, round > SWEEP_ROUNDS, alarm);
+        state.move_flows(pool, round > SWEEP_ROUNDS, alarm)?;
         share.fits = share.fits.max(state.share_carried());
         state.settle_stretch(share.fits);
 
@@ -130,7 +130,7 @@ impl<'a> Stretching<'a> {
         state
     }
 
-    fn move_flows(&mut self, pool: &mut Pool, exactly: bool, alarm: &Alarm) {
+    fn move_flows(&mut self, pool: &mut Pool, exactly: bool, alarm: &Alarm) -> Result<(), Status> {
         let capacities: Vec<f64> =
             self.capacities.iter().map(|capacity| capacity * self.stretch).collect();
         let mut busy_capacity = 0.0;
@@ -148,8 +148,10 @@ impl<'a> Stretching<'a> {
             rent: Some(rent),
         };
         let exact = if exactly { self.solve_exactly(pool, &aim, alarm) } else { None };
-        self.prices = exact.unwrap_or_else(|| self.sweeps.round(pool, &self.loads, &aim, alarm));
+        self.prices =
+            exact.map_or_else(|| self.sweeps.round(pool, &self.loads, &aim, alarm), Ok)?;
         self.loads = pool.loads();
+        Ok(())
     }
 
     fn solve_exactly(&self, pool: &mut Pool, aim: &Aim, alarm: &Alarm) -> Option<Vec<f64>> {

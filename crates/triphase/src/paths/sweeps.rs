@@ -4,6 +4,7 @@ use super::master::Master;
 use super::pool::Pool;
 use super::sweeper::{Multiplier, Sweeper};
 use crate::control::Alarm;
+use crate::model::Status;
 
 /// Overloading an arc by its whole capacity raises its price by this many typical lengths.
 const STIFFNESS: f64 = 0.3;
@@ -46,8 +47,14 @@ impl Sweeps {
     }
 
     /// Moves the flows of `pool`, which add up to `loads`, and returns each arc's new price.
-    pub fn round(&mut self, pool: &mut Pool, loads: &[f64], aim: &Aim, alarm: &Alarm) -> Vec<f64> {
-        let mut master = Master::new(pool, self.watched_arcs(loads, aim.capacities));
+    pub fn round(
+        &mut self,
+        pool: &mut Pool,
+        loads: &[f64],
+        aim: &Aim,
+        alarm: &Alarm,
+    ) -> Result<Vec<f64>, Status> {
+        let mut master = Master::new(pool, self.watched_arcs(loads, aim.capacities), alarm)?;
         let sweeps = match master.choices() {
             0 => 1,
             _ => ((SWEEPS_BY_SAVING / aim.saving) as usize).clamp(LEAST_SWEEPS, MOST_SWEEPS),
@@ -68,7 +75,7 @@ impl Sweeps {
         }
         sweeper.store(&mut self.multipliers);
         master.write_back(pool);
-        self.multipliers.iter().map(|multiplier| multiplier.price).collect()
+        Ok(self.multipliers.iter().map(|multiplier| multiplier.price).collect())
     }
 
     /// The arcs that are busy, or lately were.

@@ -228,7 +228,7 @@ fn demands_with_the_same_detour_make_one_choice_of_the_arcs_that_differ() {
     for prices in [[0.0; 5], [0.0, 0.0, 5.0, 0.0, 0.0]] {
         pool.price(&prices, 0.0, &Alarm::default()).unwrap();
     }
-    let mut master = Master::new(&mut pool, (0..5).collect());
+    let mut master = Master::new(&mut pool, (0..5).collect(), &Alarm::default()).unwrap();
     assert_eq!(master.amounts, [7.0]);
     let detour = usize::from(master.flows[1] == 0.0);
     assert_eq!((master.columns.rows(detour), master.columns.costs[detour]), (&[3][..], 3.0));
@@ -247,7 +247,7 @@ fn the_path_system_solves_its_equations() {
     for _ in 0..4 {
         pool.price(&numbers(arcs), 0.0, &alarm).unwrap();
     }
-    let master = Master::new(&mut pool, (0..arcs as u32).collect());
+    let master = Master::new(&mut pool, (0..arcs as u32).collect(), &alarm).unwrap();
     assert!(master.columns.len() > 2 * master.choices());
     let (rows, columns) = (arcs + master.choices(), master.columns.len() + 2 * arcs + 1);
     let (weights, f, g, stretch) =
