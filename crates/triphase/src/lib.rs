@@ -28,6 +28,7 @@
 mod api;
 mod blocks;
 mod control;
+mod crossover;
 mod error;
 mod formats;
 pub mod generate;

@@ -58,13 +58,12 @@ impl Block {
         &self.part.rows
     }
 
-    /// Adds `sign` times the block's load to `total`.
-    pub fn add_load(&self, sign: f64, total: &mut [f64]) {
+    pub(super) fn add_load(&self, total: &mut [f64]) {
         self.part
             .rows
             .iter()
             .zip(&self.part.load)
-            .for_each(|(&row, load)| total[row as usize] += sign * load);
+            .for_each(|(&row, load)| total[row as usize] += load);
     }
 
     pub fn work(&self) -> u64 {
@@ -121,8 +120,8 @@ impl Block {
         direction
     }
 
-    /// Goes `share` of the way to the proposed point.
-    pub fn advance(&mut self, share: f64) {
+    /// Goes `share` of the way to the proposed point, and tells `shift` each change in a row's load.
+    pub fn advance(&mut self, share: f64, mut shift: impl FnMut(usize, f64)) {
         self.moves += 1;
         for (index, target) in std::mem::take(&mut self.proposal) {
             let variable = &mut self.part.variables[index as usize];
@@ -131,6 +130,10 @@ impl Block {
             }
             let value = (target + (share - 1.0) * (target - variable.value))
                 .clamp(variable.lower, variable.upper);
+            let variable = *variable;
+            for entry in self.part.entries(&variable) {
+                shift(entry.row as usize, entry.coefficient * (value - variable.value));
+            }
             self.part.set(index, value);
         }
     }
@@ -176,7 +179,7 @@ impl Block {
     }
 
     /// Frees the variables that lie between their bounds or changed in the last `moves` moves.
-    pub fn free_unsettled(&mut self, moves: u32) {
+    pub(super) fn free_unsettled(&mut self, moves: u32) {
         for index in 0..self.part.variables.len() {
             let variable = &mut self.part.variables[index];
             let is_inside = is_real_move(variable.value, variable.lower)

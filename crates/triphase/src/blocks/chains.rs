@@ -25,7 +25,7 @@ struct Chains<'a> {
     done: Vec<bool>,
 }
 
-pub(super) fn restrict(graph: &Graph, part: &Part) -> Restriction {
+pub(super) fn restrict(graph: &Graph, part: &Part, potential: &[f64]) -> Restriction {
     let free = &part.free;
     let mut chains = Chains::new(graph, free);
     chains.drop_dead_ends();
@@ -58,6 +58,10 @@ pub(super) fn restrict(graph: &Graph, part: &Part) -> Restriction {
             .collect();
         lp.add_column(0.0, lower, upper, entries);
         restriction.members.push_lane(members.drain(..));
+    }
+    restriction.duals = vec![0.0; restriction.lp.rows()];
+    for (meeting, potential) in chains.meetings.iter().zip(potential) {
+        meeting.row.inspect(|&row| restriction.duals[row as usize] = -potential);
     }
     restriction.rows = vec![BasisStatus::Lower; restriction.lp.rows()];
     restriction

@@ -110,12 +110,20 @@ impl<'a> Blocks<'a> {
 
     /// Moves each block its share of the way to the point that it proposed.
     pub fn advance(&mut self, shares: &[f64]) {
-        self.blocks.par_iter_mut().zip(shares).for_each(|(block, &share)| block.advance(share));
+        self.blocks
+            .par_iter_mut()
+            .zip(shares)
+            .for_each(|(block, &share)| block.advance(share, |_, _| {}));
+    }
+
+    /// Starts the finish on the variables that lie between their bounds or changed in the last `moves` moves.
+    pub fn free_unsettled(&mut self, moves: u32) {
+        self.blocks.par_iter_mut().for_each(|block| block.free_unsettled(moves));
     }
 
     pub fn load(&self) -> Vec<f64> {
         let mut load = vec![0.0; self.coupling.len()];
-        self.blocks.iter().for_each(|block| block.add_load(1.0, &mut load));
+        self.blocks.iter().for_each(|block| block.add_load(&mut load));
         load
     }
 

@@ -11,12 +11,14 @@ use super::penalty::Penalty;
 use super::solver::{BlockSolver, Failure, Objective, Restriction};
 use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
-use crate::model::{BasisStatus, Lp};
+use crate::model::{Basis, BasisStatus, Lp};
 
 /// Rungs to either side of the present load. The last ends the trust region, 1023 steps away.
 const RUNGS: usize = 10;
 /// A load's columns: the present load, then the rungs upwards and downwards.
 const COLUMNS_PER_LOAD: usize = 1 + 2 * RUNGS;
+/// HiGHS's tolerances are absolute, so the costs are scaled to make the largest this.
+const LARGEST_COST: f64 = 1e3;
 /// An iteration of HiGHS takes about as long as this many network pivots.
 const PIVOTS_PER_ITERATION: u64 = 20;
 
@@ -99,15 +101,21 @@ impl BlockSolver for GeneralSolver {
         _: &Alarm,
     ) -> Result<Vec<(u32, f64)>, Failure> {
         let mut columns = columns_for(part, objective);
-        // HiGHS's tolerances are absolute, so the costs go to it in units of the block's largest.
-        let largest =
-            part.variables.iter().fold(0.0, |most: f64, variable| most.max(variable.cost.abs()));
-        let unit = if largest > 0.0 { largest.min(1.0) } else { 1.0 };
+        let largest = match objective {
+            Objective::Priced { weight, price } => part.largest_term(weight, price),
+            Objective::Penalised { penalty, .. } => part.largest_term(1.0, penalty.prices()),
+        };
+        let unit = if largest > 0.0 { largest / LARGEST_COST } else { 1.0 };
         columns.cost.iter_mut().for_each(|cost| *cost /= unit);
         let highs = self.highs.get_mut().map_err(|_| Failure::Numerical)?;
         highs.set_costs(&columns.cost);
         highs.set_bounds(&columns.column_lower, &columns.column_upper);
-        let ending = highs.run();
+        let mut ending = highs.run();
+        if ending == Ending::Failed {
+            let columns = vec![BasisStatus::Nonbasic; highs.columns()];
+            highs.set_basis(&Basis { columns, rows: vec![BasisStatus::Basic; highs.rows()] });
+            ending = highs.run();
+        }
         self.work += PIVOTS_PER_ITERATION * (1 + highs.iterations());
         match ending {
             Ending::Optimal => {
@@ -145,6 +153,10 @@ impl BlockSolver for GeneralSolver {
         let values: Vec<f64> = part.variables.iter().map(|variable| variable.value).collect();
         let mut restriction = Restriction { rows: self.resting.clone(), ..Restriction::default() };
         for (row, activity) in self.own.activities(&values).into_iter().enumerate() {
+            let is_equality = self.own.row_lower[row] == self.own.row_upper[row];
+            restriction
+                .duals
+                .push(self.duals.get(row).copied().filter(|_| is_equality).unwrap_or(0.0));
             // Standing still must be allowed, even where the point is out by a rounding error.
             restriction.lp.add_row(
                 (self.own.row_lower[row] - activity).min(0.0),

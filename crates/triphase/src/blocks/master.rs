@@ -1,129 +1,221 @@
 //! The LP of the finish: the blocks' restrictions, joined by the coupling rows.
+//!
+//! Its columns are changes from the present point, so it starts feasible once each overloaded row
+//! has an elastic column that can keep the overload. Its costs are reduced by the last prices and the blocks' duals at them.
+//! That changes no solution, but wherever the small LP leaves a dual open, it now stays as it was
+//! instead of falling to zero, and the blocks are not sent after columns that nobody needs.
 
 use rayon::prelude::*;
 
+use super::members::{merge_entries, move_members};
 use super::solver::Restriction;
-use super::{Block, Blocks};
-use crate::model::{Basis, BasisStatus, Lp};
+use super::{Block, Blocks, Scales};
+use crate::model::{Basis, BasisStatus, Lp, SparseMatrix};
 
-/// An LP in the changes from the blocks' present point. Its first rows are the coupling rows.
+/// The size of a typical cost and a typical value in the LP, whatever the model's units, as the
+/// tolerances of those who solve it are absolute.
+const TYPICAL: f64 = 256.0;
+/// An overload below this, in the LP's units, is rounding.
+const NO_OVERLOAD: f64 = 1e-9;
+
+/// What one round of the finish passes to the next about the coupling rows.
+pub(crate) struct Terms {
+    pub price: Vec<f64>,
+    /// The cost of an overload above the row's last price, in units of the row's price scale.
+    pub margin: f64,
+    /// Whether the row's slack or overload was basic.
+    is_loose: Vec<bool>,
+}
+
+impl Terms {
+    pub fn new(price: Vec<f64>, margin: f64) -> Self {
+        Self { is_loose: price.iter().map(|&price| price == 0.0).collect(), price, margin }
+    }
+}
+
+/// A coupling row in the LP.
+struct Shared {
+    row: usize,
+    /// What the LP's row is multiplied by.
+    scale: f64,
+    /// Its slack and elastic columns.
+    columns: std::ops::Range<usize>,
+}
+
 pub(crate) struct Master {
     pub lp: Lp,
+    /// The present point, which is feasible.
+    pub start: Vec<f64>,
     /// Where each column and row rested in the last LP, or is likely to.
     pub basis: Basis,
     /// Each block's restriction, and its first column and row here.
     restrictions: Vec<(Restriction, usize, usize)>,
+    /// The LP's first rows.
+    shared: Vec<Shared>,
+    elastic: Vec<usize>,
+    /// What the LP's costs and values are multiplied by.
+    cost_scale: f64,
+    value_scale: f64,
 }
 
 impl Master {
-    /// The LP on the blocks' free variables. `resting` is the status of each coupling row.
-    pub fn new(blocks: &Blocks<'_>, resting: &[BasisStatus]) -> Self {
-        let (coupling, load) = (&blocks.coupling, blocks.load());
-        let mut lp = Lp::default();
-        (0..coupling.len()).for_each(|row| {
-            _ = lp.add_row(coupling.lower[row] - load[row], coupling.upper[row] - load[row])
+    pub fn new(blocks: &Blocks<'_>, scales: &Scales, terms: &Terms) -> Self {
+        let restrict = |block: &Block| {
+            let restriction = block.solver.restrict(&block.part);
+            (merge_entries(&block.part, &restriction.members, &terms.price), restriction)
+        };
+        let parts: Vec<_> = blocks.blocks.par_iter().map(restrict).collect();
+        let mut master = Self {
+            lp: Lp::default(),
+            start: Vec::new(),
+            basis: Basis::default(),
+            restrictions: Vec::new(),
+            shared: Vec::new(),
+            elastic: Vec::new(),
+            cost_scale: power_of_two(TYPICAL / scales.unit_cost),
+            value_scale: power_of_two(TYPICAL / scales.amount),
+        };
+        let mut reach = vec![[0.0; 2]; blocks.coupling.len()];
+        parts.iter().for_each(|(merged, restriction)| {
+            add_reach(&merged.entries, &restriction.lp, &mut reach)
         });
-        let mut basis = Basis { columns: Vec::new(), rows: resting.to_vec() };
-        let parts: Vec<_> =
-            blocks.blocks.par_iter().map(|block| block.solver.restrict(&block.part)).collect();
-        let (mut restrictions, mut shared) = (Vec::new(), Vec::new());
-        for (block, restriction) in blocks.blocks.iter().zip(parts) {
-            let (own, first_column, first_row) = (&restriction.lp, lp.columns(), lp.rows());
-            lp.row_lower.extend(&own.row_lower);
-            lp.row_upper.extend(&own.row_upper);
-            basis.rows.extend(&restriction.rows);
-            for column in 0..own.columns() {
-                let (cost, is_basic) =
-                    sum_members(block, restriction.members.lane(column), &mut shared);
-                let entries = own.matrix.lane(column).map(|(row, value)| (first_row + row, value));
-                let (lower, upper) = (own.column_lower[column], own.column_upper[column]);
-                lp.add_column(cost, lower, upper, entries.chain(shared.drain(..)));
-                basis.columns.push(if is_basic {
-                    BasisStatus::Basic
-                } else {
-                    nearest_bound(lower, upper)
-                });
+        let mut place = vec![None; reach.len()];
+        for (row, load) in blocks.load().into_iter().enumerate() {
+            let room = [blocks.coupling.lower[row] - load, blocks.coupling.upper[row] - load];
+            if terms.price[row] != 0.0 || reach[row][0] < room[0] || reach[row][1] > room[1] {
+                place[row] = Some(master.add_shared(row, room, scales, terms));
             }
-            restrictions.push((restriction, first_column, first_row));
         }
-        Self { lp, basis, restrictions }
+        for (merged, restriction) in parts {
+            let (first_column, first_row) = (master.lp.columns(), master.lp.rows());
+            let own = &restriction.lp;
+            for row in 0..own.rows() {
+                master.lp.add_row(
+                    master.value_scale * own.row_lower[row],
+                    master.value_scale * own.row_upper[row],
+                );
+            }
+            master.basis.rows.extend(&restriction.rows);
+            for column in 0..own.columns() {
+                let mut entries: Vec<_> =
+                    own.matrix.lane(column).map(|(row, value)| (first_row + row, value)).collect();
+                entries.extend(merged.entries.lane(column).filter_map(|(row, value)| {
+                    place[row].map(|at: usize| (at, master.shared[at].scale * value))
+                }));
+                let cost = merged.cost[column] - own.matrix.dot(column, &restriction.duals);
+                let bounds = [own.column_lower[column], own.column_upper[column]];
+                master.add_column(cost, bounds, 0.0, merged.is_basic[column], entries);
+            }
+            master.restrictions.push((restriction, first_column, first_row));
+        }
+        master
     }
 
-    /// Moves the blocks by `change`, a solution of the LP with the given basis.
-    pub fn apply(&self, blocks: &mut Blocks<'_>, change: &[f64], basis: &Basis) {
+    /// Whether the LP's solution `values` leaves a coupling row overloaded.
+    pub fn is_overloaded(&self, values: &[f64]) -> bool {
+        self.elastic.iter().any(|&column| values[column] > NO_OVERLOAD)
+    }
+
+    /// Moves the blocks and the prices to a solution of the LP.
+    pub fn apply(
+        &self,
+        blocks: &mut Blocks<'_>,
+        terms: &mut Terms,
+        values: &[f64],
+        duals: &[f64],
+        basis: &Basis,
+    ) {
         blocks.blocks.par_iter_mut().zip(&self.restrictions).for_each(
             |(block, (restriction, first_column, first_row))| {
                 block.solver.remember_rows(&basis.rows[*first_row..][..restriction.rows.len()]);
-                for column in 0..restriction.lp.columns() {
-                    let status = basis.columns[first_column + column];
+                for (own, column) in (0..restriction.lp.columns()).zip(*first_column..) {
                     move_members(
-                        block,
-                        restriction.members.lane(column),
-                        change[first_column + column],
-                        status,
+                        &mut block.part,
+                        restriction.members.lane(own),
+                        values[column] / self.value_scale,
+                        basis.columns[column],
                     );
                 }
             },
         );
+        for (at, shared) in self.shared.iter().enumerate() {
+            let is_basic = |status: &BasisStatus| *status == BasisStatus::Basic;
+            let own = if shared.columns.is_empty() {
+                &basis.rows[at..=at]
+            } else {
+                &basis.columns[shared.columns.clone()]
+            };
+            terms.is_loose[shared.row] = own.iter().any(is_basic);
+            let price = terms.price[shared.row] - duals[at] * shared.scale / self.cost_scale;
+            terms.price[shared.row] = if own.first().is_some_and(is_basic) {
+                0.0
+            } else {
+                blocks.coupling.admissible(shared.row, price)
+            };
+        }
+    }
+
+    /// Adds a coupling row whose load may change within `room`, and returns its place.
+    fn add_shared(&mut self, row: usize, room: [f64; 2], scales: &Scales, terms: &Terms) -> usize {
+        let (at, first_column) = (self.lp.rows(), self.lp.columns());
+        let (price, is_loose) = (terms.price[row], terms.is_loose[row]);
+        let scale = power_of_two(scales.price[row] / scales.unit_cost);
+        let room = room.map(|end| scale * end);
+        let slack = 0f64.clamp(room[0], room[1]);
+        let is_overloaded = self.value_scale * slack.abs() > NO_OVERLOAD / 2.0;
+        if price == 0.0 && !is_overloaded {
+            self.lp
+                .add_row(self.value_scale * room[0].min(0.0), self.value_scale * room[1].max(0.0));
+            self.basis.rows.push(if is_loose { BasisStatus::Basic } else { BasisStatus::Nonbasic });
+        } else {
+            // A row's own variable cannot have a cost, so a priced row gets a column for it.
+            self.lp.add_row(0.0, 0.0);
+            self.basis.rows.push(BasisStatus::Lower);
+            self.add_column(-price / scale, room, slack, is_loose && !is_overloaded, [(at, -1.0)]);
+        }
+        if is_overloaded {
+            let side = -slack.signum();
+            let charge = (side * price).max(0.0) + terms.margin * scales.price[row];
+            self.elastic.push(self.lp.columns());
+            self.add_column(
+                (charge - side * price) / scale,
+                [0.0, slack.abs()],
+                slack.abs(),
+                is_loose,
+                [(at, -side)],
+            );
+        }
+        self.shared.push(Shared { row, scale, columns: first_column..self.lp.columns() });
+        at
+    }
+
+    fn add_column(
+        &mut self,
+        cost: f64,
+        bounds: [f64; 2],
+        start: f64,
+        is_basic: bool,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) {
+        let [lower, upper] = bounds.map(|bound| self.value_scale * bound);
+        self.lp.add_column(self.cost_scale * cost, lower, upper, entries);
+        self.start.push(self.value_scale * start);
+        self.basis.columns.push(if is_basic { BasisStatus::Basic } else { BasisStatus::Nonbasic });
     }
 }
 
-/// A column's cost, and whether all its members are basic. Its coupling entries go to `shared`.
-fn sum_members(
-    block: &Block,
-    members: impl Iterator<Item = (usize, f64)>,
-    shared: &mut Vec<(usize, f64)>,
-) -> (f64, bool) {
-    let (mut cost, mut is_basic) = (0.0, true);
-    for (index, rate) in members {
-        let variable = &block.part.variables[index];
-        cost += rate * variable.cost;
-        is_basic &= variable.is_basic;
-        shared.extend(
-            block
-                .part
-                .entries(variable)
-                .iter()
-                .map(|entry| (entry.row as usize, rate * entry.coefficient)),
-        );
-    }
-    shared.sort_by_key(|&(row, _)| row);
-    shared.dedup_by(|next, first| {
-        let is_same_row = next.0 == first.0;
-        first.1 += if is_same_row { next.1 } else { 0.0 };
-        is_same_row
-    });
-    shared.retain(|&(_, value)| value != 0.0);
-    (cost, is_basic)
-}
-
-/// Moves a column's members. If it is not basic, neither is the first member that meets a bound.
-fn move_members(
-    block: &mut Block,
-    members: impl Iterator<Item = (usize, f64)>,
-    change: f64,
-    status: BasisStatus,
-) {
-    let mut needs_blocker = status != BasisStatus::Basic;
-    for (index, rate) in members {
-        let variable = &mut block.part.variables[index];
-        let step = rate * change;
-        let reached = [variable.lower, variable.upper]
-            .into_iter()
-            .find(|bound| bound - variable.value == step);
-        let value =
-            reached.unwrap_or((variable.value + step).clamp(variable.lower, variable.upper));
-        let blocks = needs_blocker && (reached.is_some() || status == BasisStatus::Zero);
-        needs_blocker &= !blocks;
-        variable.is_basic = !blocks;
-        block.part.set(index as u32, value);
+/// Adds how far the columns of `lp` could lower and raise each coupling row's load.
+fn add_reach(entries: &SparseMatrix, lp: &Lp, reach: &mut [[f64; 2]]) {
+    for column in 0..lp.columns() {
+        for (row, value) in entries.lane(column) {
+            let ends = [lp.column_lower[column], lp.column_upper[column]].map(|end| value * end);
+            reach[row][0] += ends[0].min(ends[1]);
+            reach[row][1] += ends[0].max(ends[1]);
+        }
     }
 }
 
-fn nearest_bound(lower: f64, upper: f64) -> BasisStatus {
-    match (lower.is_finite() || upper.is_finite(), -lower <= upper) {
-        (false, _) => BasisStatus::Zero,
-        (true, true) => BasisStatus::Lower,
-        (true, false) => BasisStatus::Upper,
-    }
+/// The power of two nearest to `value`, which scales without rounding.
+fn power_of_two(value: f64) -> f64 {
+    value.log2().round().exp2()
 }

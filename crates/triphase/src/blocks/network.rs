@@ -10,6 +10,9 @@ use crate::network::{ArcCosts, Effort, Graph, Halt, MinCostFlow, Piece};
 
 /// A pivot takes about as long as one look at this many arcs.
 const ARCS_PER_PIVOT: u64 = 150;
+/// Prices are only this accurate, so a cycle of no cost at the true ones can look like a ray.
+/// It is a thousandth of what the verifier counts as zero.
+const PRICE_ACCURACY: f64 = 1e-9;
 /// A move is a circulation, so any multiple of it balances, but its rounding error grows with it.
 const LONGEST_MOVE: f64 = 100.0;
 
@@ -20,8 +23,10 @@ pub(super) struct NetworkSolver {
     /// The node that has no row, if any arc ends there.
     ground: Option<u32>,
     total_supply: f64,
-    /// The weight of the costs in the last solve.
-    weight: f64,
+    /// The weight of the costs and the radius of the box in the last solve.
+    terms: (f64, f64),
+    /// The arcs that the last solve moved away from the block's point, and their flows.
+    moved: Vec<(u32, f64)>,
     solves: u64,
 }
 
@@ -137,31 +142,39 @@ impl NetworkSolver {
                 .collect(),
             ground: is_grounded.then_some(numbering.node[ground as usize]),
             total_supply,
-            weight: 1.0,
+            terms: (1.0, f64::INFINITY),
+            moved: Vec::new(),
             solves: 0,
         };
         (part, solver)
     }
 
+    /// Solves from the block's point. `price` is at most what the coupling rows charge in `costs`.
     fn solve(
         &mut self,
         part: &Part,
         costs: &impl ArcCosts,
-        weight: f64,
+        terms: (f64, f64),
+        price: &[f64],
         effort: Effort,
         alarm: &Alarm,
     ) -> Result<(), Halt> {
         if self.solves > 0 {
-            // The point may have moved since the last solve, and the finish may use any free arc.
-            let value = |arc: u32| part.variables[arc as usize].value;
-            self.flow.activate(part.free.iter().copied().filter(|&arc| value(arc) != 0.0), costs);
-            self.flow.set_flows(value);
+            for &arc in self.moved.iter().map(|(arc, _)| arc).chain(&part.free) {
+                self.flow.set_flow(arc, part.variables[arc as usize].value, costs);
+            }
         }
-        if std::mem::replace(&mut self.weight, weight) == weight {
-            self.flow.solve(costs, part.coupled.iter().copied(), effort, alarm)
+        if std::mem::replace(&mut self.terms, terms) != terms {
+            self.flow.reread(costs);
+        }
+        let outcome = self.flow.solve(costs, part.priced_costs(terms.0, price), effort, alarm);
+        // Until a solve has succeeded, the point is all zeros and the flow does not start from it.
+        self.moved = if self.solves > 0 {
+            self.flow.changes().collect()
         } else {
-            self.flow.solve(costs, 0..part.variables.len() as u32, effort, alarm)
-        }
+            self.flow.flows().collect()
+        };
+        outcome
     }
 
     /// Row multipliers from a value for each node, shifted so that the node without a row has none.
@@ -178,24 +191,34 @@ impl BlockSolver for NetworkSolver {
         objective: Objective<'_>,
         alarm: &Alarm,
     ) -> Result<Vec<(u32, f64)>, Failure> {
-        let value = |arc: u32| part.variables[arc as usize].value;
-
         let outcome = match objective {
-            Objective::Priced { weight, price } => self.solve(
+            Objective::Priced { weight, price } => {
+                let (costs, terms) =
+                    (&PricedCosts { part, weight, price }, (weight, f64::INFINITY));
+                match self.solve(part, costs, terms, price, Effort::OPTIMUM, alarm) {
+                    Err(Halt::NegativeCycle(_)) => {
+                        let effort = Effort {
+                            least_gain: PRICE_ACCURACY * part.largest_term(weight, price),
+                            ..Effort::OPTIMUM
+                        };
+                        self.solve(part, costs, terms, price, effort, alarm)
+                    }
+                    outcome => outcome,
+                }
+            }
+            Objective::Penalised { penalty, radius, effort } => self.solve(
                 part,
-                &PricedCosts { part, weight, price },
-                weight,
-                Effort::Optimum,
+                &PenalisedCosts { part, penalty, radius },
+                (1.0, radius),
+                penalty.prices(),
+                effort,
                 alarm,
             ),
-            Objective::Penalised { penalty, radius, effort } => {
-                self.solve(part, &PenalisedCosts { part, penalty, radius }, 1.0, effort, alarm)
-            }
         };
         match outcome {
             Ok(()) => {
                 self.solves += 1;
-                Ok(self.flow.flows().filter(|&(arc, flow)| flow != value(arc)).collect())
+                Ok(self.moved.clone())
             }
             Err(Halt::NegativeCycle(arcs)) => {
                 Err(Failure::Ray(arcs.into_iter().map(|(arc, _)| arc).collect()))
@@ -217,7 +240,7 @@ impl BlockSolver for NetworkSolver {
     }
 
     fn restrict(&self, part: &Part) -> Restriction {
-        chains::restrict(self.flow.graph(), part)
+        chains::restrict(self.flow.graph(), part, &self.flow.potentials())
     }
 
     fn longest_move(&self) -> f64 {
@@ -249,6 +272,10 @@ impl ArcCosts for PricedCosts<'_> {
         )
     }
 
+    fn varies(&self, arc: u32) -> bool {
+        self.part.variables[arc as usize].is_coupled()
+    }
+
     #[inline]
     fn is_two_way(&self, arc: u32) -> bool {
         self.part.variables[arc as usize].lower < 0.0
@@ -274,6 +301,10 @@ impl ArcCosts for PenalisedCosts<'_> {
         } else {
             piece
         }
+    }
+
+    fn varies(&self, arc: u32) -> bool {
+        self.part.variables[arc as usize].is_coupled()
     }
 
     #[inline]

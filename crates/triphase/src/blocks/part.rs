@@ -40,6 +40,13 @@ pub(super) struct Entry {
     pub weight: f64,
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Coupled {
+    index: u32,
+    entries: [u32; 2],
+    cost: f64,
+}
+
 /// The model's column behind a variable: `column = shift + scale * variable`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Origin {
@@ -55,8 +62,8 @@ pub(super) struct Part {
     /// `None` for the slack of a block's own row.
     pub origins: Vec<Option<Origin>>,
     entries: Vec<Entry>,
-    /// The variables that have entries.
-    pub coupled: Vec<u32>,
+    /// The variables that have entries and can move, packed for the pass that prices them all.
+    coupled: Vec<Coupled>,
     /// The variables that the finish may move.
     pub free: Vec<u32>,
     /// The coupling rows that the block uses, ascending.
@@ -99,8 +106,8 @@ impl Part {
                 }
             }
             let entries = [first, part.entries.len() as u32];
-            if entries[0] != entries[1] {
-                part.coupled.push(part.variables.len() as u32);
+            if entries[0] != entries[1] && lower < upper {
+                part.coupled.push(Coupled { index: part.variables.len() as u32, entries, cost });
             }
             part.variables.push(Variable {
                 cost,
@@ -130,10 +137,35 @@ impl Part {
     /// A variable's cost, times `weight`, plus what it pays the coupling rows.
     #[inline]
     pub fn priced_cost(&self, variable: &Variable, weight: f64, price: &[f64]) -> f64 {
-        let entries = self.entries(variable).iter();
-        entries.fold(weight * variable.cost, |sum, entry| {
-            sum + entry.coefficient * price[entry.row as usize]
+        self.add_prices(weight * variable.cost, variable.entries, price)
+    }
+
+    /// The largest magnitude among the terms of the priced costs.
+    pub fn largest_term(&self, weight: f64, price: &[f64]) -> f64 {
+        let charges =
+            self.entries.iter().map(|entry| entry.coefficient * price[entry.row as usize]);
+        self.variables
+            .iter()
+            .map(|variable| weight * variable.cost)
+            .chain(charges)
+            .fold(0.0, |most, term| most.max(term.abs()))
+    }
+
+    /// The priced cost of each coupled variable that can move.
+    pub fn priced_costs<'a>(
+        &'a self,
+        weight: f64,
+        price: &'a [f64],
+    ) -> impl Iterator<Item = (u32, f64)> + 'a {
+        self.coupled.iter().map(move |coupled| {
+            (coupled.index, self.add_prices(weight * coupled.cost, coupled.entries, price))
         })
+    }
+
+    #[inline]
+    fn add_prices(&self, cost: f64, [first, end]: [u32; 2], price: &[f64]) -> f64 {
+        let entries = self.entries[first as usize..end as usize].iter();
+        entries.fold(cost, |sum, entry| sum + entry.coefficient * price[entry.row as usize])
     }
 
     /// Moves a variable, and the load and cost with it.

@@ -7,6 +7,9 @@ pub(crate) trait Penalty: Sync {
 
     /// The penalty's derivative once the load has changed by `change`.
     fn derivative(&self, row: usize, change: f64) -> f64;
+
+    /// Each row's derivative at no change.
+    fn prices(&self) -> &[f64];
 }
 
 /// Breakpoints at 0, 1, 3, 7, ... steps to either side: fine nearby, and few even over a long way.

@@ -15,6 +15,8 @@ pub(crate) struct Scales {
     /// The mean size of the variables that are in use, and their mean cost for a unit.
     pub amount: f64,
     pub unit_cost: f64,
+    /// What all the variables in use cost, with no cancelling.
+    pub total_cost: f64,
     /// The largest cost of a unit of any variable.
     pub largest_cost: f64,
 }
@@ -45,6 +47,7 @@ impl Scales {
             price: (0..coupling.len()).map(|row| unit_cost / coefficient(row)).collect(),
             amount,
             unit_cost,
+            total_cost: unit_cost * first_positive([total(|m| m.amount)]),
             largest_cost,
         }
     }

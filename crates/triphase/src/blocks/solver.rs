@@ -35,6 +35,8 @@ pub(super) struct Restriction {
     pub members: SparseMatrix,
     /// Where each row rested in the last LP of the finish.
     pub rows: Vec<BasisStatus>,
+    /// Duals by which the costs may be reduced: those of the last priced minimum on equalities, else zero.
+    pub duals: Vec<f64>,
 }
 
 pub(super) trait BlockSolver: Send + Sync {

@@ -80,6 +80,15 @@ pub(crate) enum BasisStatus {
 }
 
 impl BasisStatus {
+    /// The status of a variable that is not basic, and rests on the bound nearest to `value`.
+    pub fn nearest(value: f64, lower: f64, upper: f64) -> Self {
+        match (lower.is_finite() || upper.is_finite(), value - lower <= upper - value) {
+            (false, _) => Self::Zero,
+            (true, true) => Self::Lower,
+            (true, false) => Self::Upper,
+        }
+    }
+
     pub fn from_code(code: i32) -> Option<Self> {
         [Self::Lower, Self::Basic, Self::Upper, Self::Zero, Self::Nonbasic]
             .into_iter()

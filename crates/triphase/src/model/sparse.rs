@@ -37,6 +37,14 @@ impl SparseMatrix {
         self.index[span.clone()].iter().zip(&self.value[span]).map(|(&i, &v)| (i as usize, v))
     }
 
+    /// Removes every lane, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.start.truncate(1);
+        self.index.clear();
+        self.value.clear();
+    }
+
+    #[inline]
     pub fn push_lane(&mut self, entries: impl IntoIterator<Item = (usize, f64)>) {
         for (index, value) in entries {
             self.index.push(index as u32);

@@ -39,6 +39,9 @@ pub(crate) trait ArcCosts {
     /// The piece that `arc`'s flow enters when it goes up, or down, from `flow`.
     fn piece(&self, arc: u32, flow: f64, up: bool) -> Piece;
 
+    /// Whether `arc`'s cost may differ from one solve to the next without notice.
+    fn varies(&self, arc: u32) -> bool;
+
     /// Whether `arc`'s flow may be negative.
     fn is_two_way(&self, arc: u32) -> bool;
 }

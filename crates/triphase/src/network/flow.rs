@@ -16,12 +16,19 @@ const FLOW_TOLERANCE: f64 = 1e-11;
 /// What the penalty on artificial arcs grows by while they carry flow that real arcs could take.
 const PENALTY_GROWTH: f64 = 1e3;
 
-/// How hard a solve tries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    Optimum,
-    /// At most this many searches for detours, once the supplies are met.
-    Searches(u32),
+const DORMANT: u32 = u32::MAX;
+
+/// How hard a solve tries, once the supplies are met.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effort {
+    /// The most searches for detours.
+    pub searches: u32,
+    /// A cycle that gains no more than this for each unit is left alone.
+    pub least_gain: f64,
+}
+
+impl Effort {
+    pub const OPTIMUM: Self = Self { searches: u32::MAX, least_gain: 0.0 };
 }
 
 /// A flow problem and its last flow and tree, from which each solve starts.
@@ -34,7 +41,8 @@ pub(crate) struct MinCostFlow {
     seat: Vec<u32>,
     /// The node in each seat.
     seated: Vec<u32>,
-    is_active: Vec<bool>,
+    /// The simplex method's number of each arc, or `DORMANT`.
+    slot: Vec<u32>,
     /// The cost of a unit from the root until the supplies are met, and zero from then on.
     penalty: f64,
     flow_tolerance: f64,
@@ -45,7 +53,7 @@ impl MinCostFlow {
     /// The problem of sending `supply` from each node, where a demand is negative. No flow moves yet.
     pub fn new(graph: Graph, supply: &[f64], costs: &impl ArcCosts) -> Self {
         let arcs = 0..graph.arcs() as u32;
-        let slopes = arcs.clone().flat_map(|arc| [true, false].map(|up| costs.piece(arc, 0.0, up)));
+        let slopes = arcs.flat_map(|arc| [true, false].map(|up| costs.piece(arc, 0.0, up)));
         let steepest = slopes
             .filter(|piece| !piece.is_wall())
             .fold(0.0, |most: f64, piece| most.max(piece.slope.abs()));
@@ -54,7 +62,7 @@ impl MinCostFlow {
             dormant: Dormant::new(&graph),
             seat: vec![ROOT; graph.nodes()],
             seated: vec![u32::MAX],
-            is_active: vec![false; graph.arcs()],
+            slot: vec![DORMANT; graph.arcs()],
             // Dearer than any path.
             penalty: (graph.nodes() + 1) as f64 * if steepest > 0.0 { steepest } else { 1.0 },
             flow_tolerance: FLOW_TOLERANCE
@@ -66,33 +74,49 @@ impl MinCostFlow {
             this.simplex.add_node(supply, this.penalty);
             this.take_seat(node);
         }
-        this.reopen(arcs, costs);
+        this.reread(costs);
         this
     }
 
-    /// Lowers the cost of the flow. `changed` lists the arcs whose costs differ from the last
-    /// call's; each arc's flow must still be within its bounds.
+    /// Lowers the cost of the flow.
+    ///
+    /// `openings` lists the arcs that vary and have room, each with the cost of its first unit.
+    /// A lower figure does no harm but to wake the arc early.
     pub fn solve(
         &mut self,
         costs: &impl ArcCosts,
-        changed: impl Iterator<Item = u32>,
+        openings: impl Iterator<Item = (u32, f64)>,
         effort: Effort,
         alarm: &Alarm,
     ) -> Result<(), Halt> {
         self.solves += 1;
-        self.retire_idle_arcs(costs);
-        self.simplex.reprice(self.penalty, costs);
-        self.reopen(changed, costs);
-        if !self.meets_supplies() {
-            self.meet_supplies(costs, alarm)?;
+        if self.solves % *RETIRE == 2 % *RETIRE {
+            self.retire_idle_arcs(costs);
         }
-        self.descend(costs, effort, alarm)?;
-        for arc in &mut self.simplex.arcs {
-            if arc.flow.abs() > self.flow_tolerance {
-                arc.last_used = self.solves;
+        self.simplex.reprice(self.penalty, costs);
+        for (arc, slope) in openings {
+            if self.slot[arc as usize] == DORMANT {
+                self.open(arc, Some(slope).filter(|&slope| slope >= 0.0), costs);
             }
         }
-        Ok(())
+        let outcome =
+            self.meet_supplies(costs, alarm).and_then(|()| self.descend(costs, effort, alarm));
+        self.simplex.collect_flows();
+        for arc in &mut self.simplex.arcs {
+            arc.last_used =
+                if arc.flow.abs() > self.flow_tolerance { self.solves } else { arc.last_used };
+        }
+        outcome
+    }
+
+    /// Prepares for a solve in which any arc's cost may differ, not only those that vary.
+    pub fn reread(&mut self, costs: &impl ArcCosts) {
+        self.simplex.arcs.iter_mut().for_each(|arc| arc.is_stale = true);
+        for arc in 0..self.graph.arcs() as u32 {
+            if self.slot[arc as usize] == DORMANT {
+                self.open(arc, dormant_slope(arc, costs), costs);
+            }
+        }
     }
 
     /// Whether the flow balances at every node. Once it does, it always will.
@@ -113,18 +137,19 @@ impl MinCostFlow {
         self.simplex.arcs.iter().map(|arc| (arc.id, arc.flow))
     }
 
-    /// Makes `arcs` active, so that they can be given flow.
-    pub fn activate(&mut self, arcs: impl Iterator<Item = u32>, costs: &impl ArcCosts) {
-        for arc in arcs {
-            if !self.is_active[arc as usize] {
-                self.wake(arc, costs);
-            }
-        }
+    /// The arcs whose flow the last solve changed, and their flows.
+    pub fn changes(&self) -> impl Iterator<Item = (u32, f64)> + '_ {
+        self.simplex.arcs.iter().filter(|arc| arc.flow != arc.before).map(|arc| (arc.id, arc.flow))
     }
 
-    /// Replaces the flow of each active arc. The new flows must meet the supplies too.
-    pub fn set_flows(&mut self, flow: impl Fn(u32) -> f64) {
-        self.simplex.arcs.iter_mut().for_each(|arc| arc.flow = flow(arc.id));
+    /// Replaces an arc's flow. By the next solve the flows must again meet the supplies and the bounds.
+    pub fn set_flow(&mut self, arc: u32, flow: f64, costs: &impl ArcCosts) {
+        if self.slot[arc as usize] == DORMANT && flow != 0.0 {
+            self.wake(arc, costs);
+        }
+        if let Some(state) = self.simplex.arcs.get_mut(self.slot[arc as usize] as usize) {
+            state.is_stale |= std::mem::replace(&mut state.flow, flow) != flow;
+        }
     }
 
     /// Node potentials that prove the last solve optimal, if it was: no arc could gain from the
@@ -138,26 +163,22 @@ impl MinCostFlow {
 
     /// Drives the flow off the artificial arcs, or finds the cut that keeps it there.
     fn meet_supplies(&mut self, costs: &impl ArcCosts, alarm: &Alarm) -> Result<(), Halt> {
-        loop {
-            self.descend(costs, Effort::Optimum, alarm)?;
-            let Some(reached) = self.reach_of_unsent_supply(costs) else { break };
-            if !self
-                .artificial_flows()
-                .any(|(node, flow)| flow > self.flow_tolerance && reached[node as usize])
-            {
-                return Err(Halt::Infeasible(reached));
-            }
-            self.penalty *= PENALTY_GROWTH;
-            self.simplex.reprice(self.penalty, costs);
+        while !self.meets_supplies() {
+            self.descend(costs, Effort::OPTIMUM, alarm)?;
+            self.simplex.collect_flows();
+            self.penalty = match self.reach_of_unsent_supply(costs) {
+                None => 0.0,
+                Some(reached)
+                    if self.artificial_flows().any(|(node, flow)| {
+                        flow > self.flow_tolerance && reached[node as usize]
+                    }) =>
+                {
+                    self.penalty * PENALTY_GROWTH
+                }
+                Some(reached) => return Err(Halt::Infeasible(reached)),
+            };
+            self.simplex.set_penalty(self.penalty);
         }
-        self.penalty = 0.0;
-        self.simplex
-            .tree
-            .nodes
-            .iter_mut()
-            .filter(|node| node.parent == ROOT)
-            .for_each(|node| node.edge.flow = 0.0);
-        self.simplex.reprice(0.0, costs);
         Ok(())
     }
 
@@ -209,8 +230,8 @@ impl MinCostFlow {
     ) -> Result<(), Halt> {
         let mut searches = 0;
         loop {
-            self.simplex.run(costs, alarm)?;
-            if effort == Effort::Searches(searches) || !self.wake_detours(costs) {
+            self.simplex.run(costs, effort.least_gain, alarm)?;
+            if searches == effort.searches || !self.wake_detours(costs) {
                 return Ok(());
             }
             if alarm.rung().is_some() {
@@ -227,6 +248,8 @@ impl MinCostFlow {
             &self.graph,
             self.seated.iter().copied().zip(potential.iter().copied()).skip(1),
         );
+        super::stat(5, 1);
+        super::stat(6, self.seated.len());
         let arcs_before = self.simplex.arcs.len();
         let mut path = Vec::new();
         for seat in 1..self.seated.len() {
@@ -254,15 +277,12 @@ impl MinCostFlow {
         self.simplex.arcs.len() > arcs_before
     }
 
-    /// Reads the cost of the dormant arcs among `arcs`, and wakes those that may not stay dormant.
-    fn reopen(&mut self, arcs: impl Iterator<Item = u32>, costs: &impl ArcCosts) {
-        for arc in arcs {
-            if !self.is_active[arc as usize] {
-                match dormant_slope(arc, costs) {
-                    Some(slope) => self.dormant.set_slope(arc, slope),
-                    None => self.wake(arc, costs),
-                }
-            }
+    /// Gives a dormant arc its slope, or wakes it if it has none that allows it to stay so.
+    #[inline]
+    fn open(&mut self, arc: u32, slope: Option<f64>, costs: &impl ArcCosts) {
+        match slope {
+            Some(slope) => self.dormant.set_slope(arc, slope),
+            None => self.wake(arc, costs),
         }
     }
 
@@ -285,7 +305,7 @@ impl MinCostFlow {
     }
 
     fn mark_active(&mut self, arc: u32) {
-        self.is_active[arc as usize] = true;
+        self.slot[arc as usize] = self.simplex.arcs.len() as u32 - 1;
         self.dormant.set_slope(arc, f64::INFINITY);
     }
 
@@ -298,18 +318,19 @@ impl MinCostFlow {
 
     fn retire_idle_arcs(&mut self, costs: &impl ArcCosts) {
         let (now, tolerance) = (self.solves, self.flow_tolerance);
-        let (dormant, is_active) = (&mut self.dormant, &mut self.is_active);
+        let (dormant, slot) = (&mut self.dormant, &mut self.slot);
         let old_seats = self.simplex.retain(
             |arc| {
-                arc.last_used + IDLE_SOLVES >= now
+                arc.last_used + *IDLE >= now
                     || arc.flow.abs() > tolerance
                     || dormant_slope(arc.id, costs).is_none()
             },
             |arc| {
-                is_active[arc as usize] = false;
+                slot[arc as usize] = DORMANT;
                 dormant.set_slope(arc, costs.piece(arc, 0.0, true).slope);
             },
         );
+        (0..).zip(&self.simplex.arcs).for_each(|(at, arc)| self.slot[arc.id as usize] = at);
         let seated: Vec<u32> = old_seats.iter().map(|&seat| self.seated[seat as usize]).collect();
         self.seated[1..].iter().for_each(|&node| self.seat[node as usize] = ROOT);
         (1..).zip(&seated[1..]).for_each(|(seat, &node)| self.seat[node as usize] = seat);
@@ -328,3 +349,7 @@ fn dormant_slope(arc: u32, costs: &impl ArcCosts) -> Option<f64> {
     let first = costs.piece(arc, 0.0, true);
     (first.slope >= 0.0 && !costs.is_two_way(arc)).then_some(first.slope)
 }
+static RETIRE: std::sync::LazyLock<u32> =
+    std::sync::LazyLock::new(|| crate::blocks::tune("RETIRE", 3.0) as u32);
+static IDLE: std::sync::LazyLock<u32> =
+    std::sync::LazyLock::new(|| crate::blocks::tune("IDLE", 2.0) as u32);

@@ -22,6 +22,10 @@ impl ArcCosts for Table {
         self.0[arc as usize].iter().find(holds).copied().unwrap_or(Piece::wall(flow, up))
     }
 
+    fn varies(&self, _: u32) -> bool {
+        false
+    }
+
     fn is_two_way(&self, arc: u32) -> bool {
         self.0[arc as usize][0].from < 0.0
     }
@@ -105,7 +109,8 @@ fn random_case(rng: &mut ChaCha8Rng) -> Case {
 
 impl Case {
     fn solve(&mut self, effort: Effort) -> Result<(), Halt> {
-        self.flow.solve(&self.costs, 0..self.ends.len() as u32, effort, &Alarm::default())
+        self.flow.reread(&self.costs);
+        self.flow.solve(&self.costs, std::iter::empty(), effort, &Alarm::default())
     }
 
     fn flows(&self) -> Vec<f64> {
@@ -192,7 +197,7 @@ fn cold_and_warm_solves_prove_their_endings() {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut case = random_case(rng);
         for _ in 0..6 {
-            match case.solve(Effort::Optimum) {
+            match case.solve(Effort::OPTIMUM) {
                 Ok(()) => {
                     case.assert_optimal(seed);
                     optimal += 1;
@@ -217,10 +222,12 @@ fn cold_and_warm_solves_prove_their_endings() {
             let before = case.flows();
             if case.flow.meets_supplies()
                 && rng.random_bool(0.5)
-                && case.solve(Effort::Searches(1)).is_ok()
+                && case.solve(Effort { searches: 1, least_gain: 0.5 }).is_ok()
             {
                 let after = case.flows();
-                case.flow.set_flows(|arc| (before[arc as usize] + after[arc as usize]) / 2.0);
+                for (arc, (before, after)) in (0..).zip(before.into_iter().zip(after)) {
+                    case.flow.set_flow(arc, (before + after) / 2.0, &case.costs);
+                }
             }
         }
     }
@@ -234,9 +241,9 @@ fn cold_and_warm_solves_prove_their_endings() {
 fn an_unchanged_problem_takes_no_pivots() {
     for seed in 0..300 {
         let mut case = random_case(&mut ChaCha8Rng::seed_from_u64(seed));
-        if case.solve(Effort::Optimum).is_ok() && case.unit == 1.0 {
+        if case.solve(Effort::OPTIMUM).is_ok() && case.unit == 1.0 {
             let pivots = case.flow.pivots();
-            case.solve(Effort::Optimum).unwrap();
+            case.solve(Effort::OPTIMUM).unwrap();
             assert_eq!(case.flow.pivots(), pivots, "seed {seed}");
         }
     }

@@ -36,8 +36,13 @@ pub(super) struct Arc {
     pub id: u32,
     /// The last solve at whose end the arc was new or carried flow.
     pub last_used: u32,
-    /// Out of date for tree arcs while a run is under way.
+    /// Out of date for tree arcs between a run and `collect_flows`.
     pub flow: f64,
+    /// The flow when the solve began.
+    pub before: f64,
+    /// Whether the cost must be read anew for each solve, or for the next one only.
+    varies: bool,
+    pub is_stale: bool,
     /// The ends of a tree arc's piece.
     from: f64,
     to: f64,
@@ -72,6 +77,7 @@ pub(super) struct Simplex {
     pub tolerance: f64,
     pub pivots: u64,
     cursor: usize,
+    block: usize,
 }
 
 impl Simplex {
@@ -83,6 +89,7 @@ impl Simplex {
             tolerance: 0.0,
             pivots: 0,
             cursor: 0,
+            block: crate::blocks::tune("PB", 32.0) as usize,
         }
     }
 
@@ -95,45 +102,61 @@ impl Simplex {
 
     /// Adds an empty arc between two nodes.
     pub fn add_arc(&mut self, id: u32, tail: u32, head: u32, now: u32, costs: &impl ArcCosts) {
-        let arc = self.push_arc(id, tail, head, now);
+        let arc = self.push_arc(id, tail, head, now, costs);
         self.offer(arc, costs);
     }
 
     /// Adds an empty arc, which must have room, to a new node. Returns that node.
     pub fn add_branch(&mut self, id: u32, tail: u32, now: u32, costs: &impl ArcCosts) -> u32 {
-        let arc = self.push_arc(id, tail, self.tree.len() as u32, now);
+        let arc = self.push_arc(id, tail, self.tree.len() as u32, now, costs);
         let (edge, link) = self.plant(arc, costs.piece(id, 0.0, true), true);
         self.tree.add_leaf(tail, edge, link)
     }
 
-    /// Reads the costs anew, after they or the arcs' flows have changed.
+    /// Reads the costs of the arcs that vary or are stale.
     pub fn reprice(&mut self, penalty: f64, costs: &impl ArcCosts) {
-        for node in 1..self.tree.len() {
-            let Link { arc: Some(arc), points_down, .. } = self.tree.links[node] else {
-                (self.tree.nodes[node].edge, self.tree.links[node]) =
-                    artificial(-self.tree.nodes[node].edge.flow, penalty);
+        for arc in 0..self.arcs.len() {
+            let state = &mut self.arcs[arc];
+            state.before = state.flow;
+            if !(std::mem::take(&mut state.is_stale) || state.varies) {
+                continue;
+            }
+            let Arc { id, flow, .. } = *state;
+            let Offer { tail, head, .. } = self.offers[arc];
+            let Some(node) = [head, tail]
+                .into_iter()
+                .find(|&node| self.tree.links[node as usize].arc == Some(arc as u32))
+            else {
+                self.offer(arc, costs);
                 continue;
             };
-            let Arc { id, flow, .. } = self.arcs[arc as usize];
-            let piece = costs.piece(id, flow, points_down);
+            let piece = costs.piece(id, flow, node == head);
             if piece.is_wall() {
-                self.uproot(node as u32, arc as usize, penalty, costs);
+                self.uproot(node, arc, penalty, costs);
             } else {
-                (self.tree.nodes[node].edge, self.tree.links[node]) =
-                    self.plant(arc as usize, piece, points_down);
-            }
-        }
-        for arc in 0..self.arcs.len() {
-            if !self.in_tree(arc) {
-                self.offer(arc, costs);
+                (self.tree.nodes[node as usize].edge, self.tree.links[node as usize]) =
+                    self.plant(arc, piece, node == head);
             }
         }
     }
 
-    /// Pivots until no arc offers a gain.
-    pub fn run(&mut self, costs: &impl ArcCosts, alarm: &Alarm) -> Result<(), Halt> {
-        self.tree.recount();
-        let outcome = self.pivot_to_optimum(costs, alarm);
+    /// Sets the cost of the artificial arcs. With a penalty of zero they also lose their flow.
+    pub fn set_penalty(&mut self, penalty: f64) {
+        for (node, link) in self
+            .tree
+            .nodes
+            .iter_mut()
+            .zip(&mut self.tree.links)
+            .skip(1)
+            .filter(|(_, link)| link.arc.is_none())
+        {
+            (node.edge, *link) =
+                artificial(if penalty > 0.0 { -node.edge.flow } else { 0.0 }, penalty);
+        }
+    }
+
+    /// Copies the tree's flows to its arcs.
+    pub fn collect_flows(&mut self) {
         for (node, link) in self.tree.nodes.iter().zip(&self.tree.links) {
             if let Some(arc) = link.arc {
                 let arc = &mut self.arcs[arc as usize];
@@ -141,7 +164,6 @@ impl Simplex {
                 arc.flow = flow.clamp(arc.from, arc.to);
             }
         }
-        outcome
     }
 
     /// Drops the arcs that `wanted` declines, unless the tree needs them, and the nodes that are
@@ -193,17 +215,18 @@ impl Simplex {
         old_nodes
     }
 
-    pub fn in_tree(&self, arc: usize) -> bool {
-        let Offer { tail, head, .. } = self.offers[arc];
-        let holds = |node: u32| self.tree.links[node as usize].arc == Some(arc as u32);
-        holds(tail) | holds(head)
-    }
-
-    fn pivot_to_optimum(&mut self, costs: &impl ArcCosts, alarm: &Alarm) -> Result<(), Halt> {
+    /// Pivots until no arc offers a gain above `least_gain`, or above rounding.
+    pub fn run(
+        &mut self,
+        costs: &impl ArcCosts,
+        least_gain: f64,
+        alarm: &Alarm,
+    ) -> Result<(), Halt> {
+        self.tree.recount();
         let patience = self.pivots + PATIENCE * self.arcs.len() as u64;
         let mut share = GAIN_TOLERANCE;
         loop {
-            self.tolerance = share * self.tree.recompute_potentials();
+            self.tolerance = least_gain.max(share * self.tree.recompute_potentials());
             for done in 0..REFRESH_PIVOTS {
                 let Some(arc) = self.choose_entering() else { return Ok(()) };
                 match self.pivot(arc, costs) {
@@ -235,7 +258,8 @@ impl Simplex {
         let mut unseen = self.offers.len();
         while unseen > 0 {
             let start = if self.cursor < self.offers.len() { self.cursor } else { 0 };
-            self.cursor = self.offers.len().min(start + PRICING_BLOCK);
+            self.cursor = self.offers.len().min(start + self.block);
+            super::stat(0, self.cursor - start);
             let (mut best, mut entering) = (self.tolerance, usize::MAX);
             for (at, offer) in self.offers[start..self.cursor].iter().enumerate() {
                 let rise = potential[offer.head as usize] - potential[offer.tail as usize];
@@ -262,6 +286,8 @@ impl Simplex {
         let (cycle, sign) =
             if up { (self.trace(tail, head), 1.0) } else { (self.trace(head, tail), -1.0) };
         let room = cycle.down.0.min(cycle.up.0);
+        super::stat(1, 1);
+        super::stat(2, usize::from(room == 0.0));
 
         // Among equal rooms, the first on the way from the apex leaves.
         let Arc { id, flow: start, .. } = self.arcs[arc];
@@ -293,6 +319,7 @@ impl Simplex {
         let (mut down, mut up) = ((f64::INFINITY, ROOT), (f64::INFINITY, ROOT));
         let (mut left, mut right) = (source, target);
         while left != right {
+            super::stat(3, 1);
             let (on_left, on_right) = (&nodes[left as usize], &nodes[right as usize]);
             if on_left.size < on_right.size {
                 if on_left.edge.room_down <= down.0 {
@@ -350,6 +377,8 @@ impl Simplex {
     /// Replaces a tree arc that can pass nothing down to `node` by an artificial one.
     fn uproot(&mut self, node: u32, arc: usize, penalty: f64, costs: &impl ArcCosts) {
         let (edge, link) = artificial(0.0, penalty);
+        self.tree.recount();
+        super::stat(7, 1);
         self.tree.exchange(
             &Exchange { cut: node, inner: node, outer: ROOT, apex: ROOT },
             edge,
@@ -379,9 +408,25 @@ impl Simplex {
         self.offers[arc].down = costs.piece(id, flow, false).slope;
     }
 
-    fn push_arc(&mut self, id: u32, tail: u32, head: u32, now: u32) -> usize {
+    fn push_arc(
+        &mut self,
+        id: u32,
+        tail: u32,
+        head: u32,
+        now: u32,
+        costs: &impl ArcCosts,
+    ) -> usize {
         self.offers.push(Offer { tail, head, up: f64::INFINITY, down: f64::NEG_INFINITY });
-        self.arcs.push(Arc { id, last_used: now, flow: 0.0, from: 0.0, to: 0.0 });
+        self.arcs.push(Arc {
+            id,
+            last_used: now,
+            flow: 0.0,
+            before: 0.0,
+            varies: costs.varies(id),
+            is_stale: false,
+            from: 0.0,
+            to: 0.0,
+        });
         self.arcs.len() - 1
     }
 

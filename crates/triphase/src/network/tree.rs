@@ -78,6 +78,8 @@ pub(super) struct Tree {
     previous: Vec<u32>,
     /// The last node of each subtree in the preorder.
     last: Vec<u32>,
+    /// Whether leaves were added since the sizes and last nodes were right.
+    has_grown: bool,
 }
 
 impl Tree {
@@ -89,6 +91,7 @@ impl Tree {
             next: vec![ROOT],
             previous: vec![ROOT],
             last: vec![ROOT],
+            has_grown: false,
         }
     }
 
@@ -96,7 +99,7 @@ impl Tree {
         self.nodes.len()
     }
 
-    /// Adds a leaf. Call [`recount`](Self::recount) before the next exchange.
+    /// Adds a leaf. Call [`recount`](Self::recount) before the sizes are next needed.
     pub fn add_leaf(&mut self, parent: u32, edge: Edge, link: Link) -> u32 {
         let (leaf, after) = (self.len() as u32, self.next[parent as usize]);
         self.nodes.push(Node { parent, size: 1, edge });
@@ -105,6 +108,7 @@ impl Tree {
         self.next.push(after);
         self.previous.push(parent);
         self.last.push(leaf);
+        self.has_grown = true;
         self.next[parent as usize] = leaf;
         self.previous[after as usize] = leaf;
         leaf
@@ -128,7 +132,7 @@ impl Tree {
     pub fn renumbered(&self, kept: &[u32], new_node: &[u32], new_arc: &[u32]) -> Self {
         let count = kept.len() as u32;
         let old = || kept.iter().map(|&node| node as usize);
-        let mut tree = Self {
+        Self {
             nodes: old()
                 .map(|v| Node { parent: new_node[self.nodes[v].parent as usize], ..self.nodes[v] })
                 .collect(),
@@ -142,13 +146,15 @@ impl Tree {
             next: (1..count).chain([ROOT]).collect(),
             previous: [count - 1].into_iter().chain(0..count - 1).collect(),
             last: vec![ROOT; kept.len()],
-        };
-        tree.recount();
-        tree
+            has_grown: true,
+        }
     }
 
     /// Recomputes the size and the last node of every subtree.
     pub fn recount(&mut self) {
+        if !std::mem::take(&mut self.has_grown) {
+            return;
+        }
         for (index, (node, last)) in self.nodes.iter_mut().zip(&mut self.last).enumerate() {
             (node.size, *last) = (1, index as u32);
         }
@@ -278,6 +284,7 @@ impl Tree {
         } else {
             (self.next[end as usize], self.previous[top as usize], self.len() - size, -shift)
         };
+        super::stat(4, count);
         let potential = &mut self.potential[..];
         let (next, previous) = (&self.next[..potential.len()], &self.previous[..potential.len()]);
         // Walking in from both ends keeps two loads in flight.

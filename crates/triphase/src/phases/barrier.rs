@@ -19,11 +19,11 @@ const FIRST_WEIGHT: f64 = 10.0;
 /// `ε` in `τ_inf = ε / J`, in the same units (Theorem 2.1).
 const ACCURACY: f64 = 1e-8;
 /// `Θ` of (5), as a share of the mean variable. The paper's 1 is about this on its problems.
-const FIRST_SHIFT: f64 = 0.005;
+const FIRST_SHIFT: f64 = 0.015;
 /// `γ`: the share of a row's slack that one block may claim in one step.
 const TRUST: f64 = 0.7;
 /// The first piece of a block's model of the barrier spans this share of the slack.
-const PIECE: f64 = 0.1;
+const PIECE: f64 = 0.03;
 /// A slack below this share of its row's scale is rounding, and no step may go there.
 const ROUNDING: f64 = 1e-13;
 /// The feasibility phase gives up after this many iterations in which the shifts do not halve.
@@ -63,18 +63,19 @@ pub(super) struct Barrier {
     /// `τ`.
     pub weight: f64,
     pub load: Vec<f64>,
+    /// The gradient `τ / (θ - D x)` at the start of the last step.
+    price: Vec<f64>,
 }
 
 pub(super) fn solve(run: &mut Run<'_>, scales: &Scales) -> Result<Handover, Exit> {
     let mut barrier = Barrier::new(run, scales);
     let outcome = reach_feasibility(run, &mut barrier, scales)
         .and_then(|is_feasible| if is_feasible { converge(run, &mut barrier) } else { Ok(()) });
-    let price = barrier.prices();
-    if matches!(outcome, Ok(()) | Err(Exit::OutOfIterations)) {
-        // Theorem 2.1 needs exact minimisers of (4), so the bound comes from the blocks instead.
-        run.blocks.price(&price, false, &run.monitor.alarm)?;
-    }
-    outcome.map(|()| Handover { price, memory: tune("BMEM", 10.0) as u32 })
+    // Theorem 2.1 needs exact minimisers of (4), so any bound comes from the blocks at these prices.
+    run.hand_over(
+        outcome,
+        Handover { price: barrier.gradient(), memory: tune("BMEM", 10.0) as u32 },
+    )
 }
 
 /// The feasibility phase. Returns whether it brought every pole in to its limit.
@@ -94,7 +95,7 @@ fn reach_feasibility(
         (milestone, waited) =
             if shift <= milestone / 2.0 { (shift, 0) } else { (milestone, waited + 1) };
         if waited == PATIENCE {
-            run.test_infeasibility(&barrier.prices())?;
+            run.test_infeasibility(&barrier.gradient())?;
             return Ok(false);
         }
         step(run, barrier)?;
@@ -116,10 +117,11 @@ fn converge(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
 /// One step on the barrier problem: each block's direction (7), then their coordination (8).
 fn step(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
     run.may_iterate()?;
+    barrier.price = barrier.gradient();
     let (alarm, penalty) = (&run.monitor.alarm, &*barrier);
     let directions = run
         .blocks
-        .each(|block| block.propose(penalty, Effort::Optimum, alarm).map(|()| block.direction()))?;
+        .each(|block| block.propose(penalty, Effort::OPTIMUM, alarm).map(|()| block.direction()))?;
     let shares = coordinate(barrier, &run.blocks.blocks, &directions, alarm);
     run.blocks.advance(&shares);
     barrier.load = run.blocks.load();
@@ -150,7 +152,13 @@ impl Barrier {
             }
             first.push(sides.len());
         }
-        Self { sides, first, weight: FIRST_WEIGHT * scales.largest_cost * unit, load }
+        Self {
+            sides,
+            first,
+            weight: FIRST_WEIGHT * scales.largest_cost * unit,
+            price: vec![0.0; load.len()],
+            load,
+        }
     }
 
     /// The update (6).
@@ -178,7 +186,7 @@ impl Barrier {
     }
 
     /// The barrier's gradient, `τ / (θ - D x)`.
-    fn prices(&self) -> Vec<f64> {
+    fn gradient(&self) -> Vec<f64> {
         (0..self.load.len()).map(|row| self.derivative(row, 0.0)).collect()
     }
 }
@@ -197,6 +205,10 @@ impl Penalty for Barrier {
             ladder.reach[usize::from(side.sign > 0.0)] = side.sign * TRUST * slack;
         }
         ladder
+    }
+
+    fn prices(&self) -> &[f64] {
+        &self.price
     }
 
     fn derivative(&self, row: usize, change: f64) -> f64 {

@@ -13,9 +13,11 @@ use crate::model::SparseMatrix;
 
 /// The Newton system is dense, so beyond this many blocks neighbours share a variable.
 const MOST_VARIABLES: usize = 400;
-const NEWTON_STEPS: usize = 30;
+const NEWTON_STEPS: usize = 40;
+/// Bounds that one Newton step may run into, each at the cost of a factorisation.
+const BOUND_HITS: usize = 16;
 /// Newton's method stops when a step gains less than this share of all its steps together.
-const ENOUGH: f64 = 1e-4;
+const ENOUGH: f64 = 1e-6;
 /// A step is halved at most this often in search of a decrease.
 const HALVINGS: usize = 50;
 /// The share of the decrease promised by the gradient that a step must deliver.
@@ -55,6 +57,9 @@ pub(super) fn coordinate(
         if gain <= ENOUGH * -value || alarm.rung().is_some() {
             break;
         }
+    }
+    if crate::blocks::tune("V", 0.0) > 0.0 {
+        eprintln!("w {w:.2?} of {:.1?}", problem.longest);
     }
     (0..blocks.len()).map(|block| w[block / group]).collect()
 }
@@ -115,21 +120,40 @@ impl Problem {
         (gradient, hessian)
     }
 
-    /// Newton's step in the variables that are curved and not held at a bound.
+    /// Lowers the quadratic model at `w` within the bounds. Whenever Newton's step runs into a
+    /// bound, that variable is held there and the rest go on.
     fn newton_step(&self, w: &[f64], gradient: &[f64], hessian: &Mat<f64>) -> Vec<f64> {
-        let to_bound = |k: usize| if gradient[k] < 0.0 { self.longest[k] - w[k] } else { -w[k] };
-        // A variable that would overshoot its bound even alone goes straight for that bound.
-        let is_held = |k: usize| gradient[k].abs() >= hessian[(k, k)] * to_bound(k).abs();
-        let mut step: Vec<f64> = (0..w.len())
-            .map(|k| if is_held(k) { to_bound(k) } else { -gradient[k] / hessian[(k, k)] })
-            .collect();
-        let free: Vec<usize> = (0..w.len()).filter(|&k| !is_held(k)).collect();
-        let system = Mat::from_fn(free.len(), free.len(), |i, j| {
-            hessian[(free[i], free[j])] * if i == j { 1.0 + REGULARISATION } else { 1.0 }
-        });
-        if let Ok(factor) = system.llt(Triangle::Lower) {
-            let solution = factor.solve(Mat::from_fn(free.len(), 1, |i, _| -gradient[free[i]]));
-            free.iter().enumerate().for_each(|(i, &k)| step[k] = solution[(i, 0)]);
+        let to_bound = |k: usize, up: bool| if up { self.longest[k] - w[k] } else { -w[k] };
+        let downhill = |k: usize| to_bound(k, gradient[k] < 0.0);
+        // A variable that touches no coupling row is linear, and goes all the way.
+        let mut step: Vec<f64> =
+            (0..w.len()).map(|k| if hessian[(k, k)] > 0.0 { 0.0 } else { downhill(k) }).collect();
+        let mut free: Vec<usize> =
+            (0..w.len()).filter(|&k| hessian[(k, k)] > 0.0 && downhill(k) != 0.0).collect();
+        for _ in 0..BOUND_HITS {
+            let system = Mat::from_fn(free.len(), free.len(), |i, j| {
+                hessian[(free[i], free[j])] * if i == j { 1.0 + REGULARISATION } else { 1.0 }
+            });
+            let Ok(factor) = system.llt(Triangle::Lower) else { break };
+            let descent = Mat::from_fn(free.len(), 1, |i, _| {
+                -gradient[free[i]] - dot(hessian.col_as_slice(free[i]), &step)
+            });
+            let solution = factor.solve(descent);
+            let moves = free.iter().copied().zip(solution.col_as_slice(0).iter().copied());
+            let room =
+                |(k, change): (usize, f64)| ((to_bound(k, change > 0.0) - step[k]) / change).abs();
+            let rooms: Vec<f64> = moves.clone().map(room).collect();
+            let length = rooms.iter().copied().fold(1.0, f64::min);
+            moves.for_each(|(k, change)| step[k] += length * change);
+            if length == 1.0 {
+                break;
+            }
+            free = free
+                .into_iter()
+                .zip(rooms)
+                .filter(|&(_, room)| room > length)
+                .map(|(k, _)| k)
+                .collect();
         }
         step
     }

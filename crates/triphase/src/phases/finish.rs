@@ -1,125 +1,84 @@
-//! The exact finish: a small LP in HiGHS, priced by the blocks until the bound meets the objective.
+//! The exact finish: a small LP on the unsettled variables, priced by the blocks until the
+//! Lagrangian bound meets the objective.
 
 use super::{Exit, Handover, Run};
-use crate::blocks::{Failure, Master, Scales, tune};
-use crate::control::Phase;
+use crate::blocks::{Failure, Master, Scales, Terms, tune};
+use crate::control::{Alarm, Phase};
+use crate::crossover::find_basis;
 use crate::highs::{Ending, Highs};
-use crate::model::BasisStatus;
+use crate::model::Basis;
+
+/// An overloaded row may stay so at its price plus this many times its price scale.
+const FIRST_MARGIN: f64 = 10.0;
+/// What that margin grows by whenever a round fails to halve the overload, and where it gives up.
+const MARGIN_GROWTH: f64 = 10.0;
+const LAST_MARGIN: f64 = 1e13;
+/// An overload that survives this margin may be unavoidable, so the prices are tried as a proof.
+const SUSPECT_MARGIN: f64 = 100.0;
+/// Tighter than HiGHS's default, as a row with no right-hand side must hold to 1e-6 in any units.
+const PRIMAL_TOLERANCE: f64 = 1e-9;
+
+/// An optimal vertex of the small LP.
+struct Vertex {
+    values: Vec<f64>,
+    duals: Vec<f64>,
+    basis: Basis,
+}
 
 pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> Result<(), Exit> {
     run.begin(Phase::Finish);
-    run.blocks.each(|block| {
-        block.free_unsettled(handover.memory);
-        Ok(())
-    })?;
-    let hint = handover.price;
-    if tune("PRE", 0.0) > 0.0 {
-        run.blocks.price(&hint, true, &run.monitor.alarm)?;
-    }
-    let mut resting: Vec<_> = hint
-        .iter()
-        .map(|&p| {
-            if p > 0.0 {
-                BasisStatus::Upper
-            } else if p < 0.0 {
-                BasisStatus::Lower
-            } else {
-                BasisStatus::Basic
-            }
-        })
-        .collect();
-    let rows = hint.len();
-    let mut elastic = tune("EL", 10.0);
-    let mut extra: Vec<BasisStatus> = Vec::new();
-    let mut eps = tune("EPS", 0.0);
-    for round in 0..100 {
-        let t0 = std::time::Instant::now();
-        let mut master = Master::new(&run.blocks, &resting);
-        let own = master.lp.columns();
-        for row in 0..rows {
-            let margin = elastic * scales.price[row];
-            if run.blocks.coupling.upper[row].is_finite() {
-                master.lp.add_column(
-                    hint[row].max(0.0) + margin,
-                    0.0,
-                    f64::INFINITY,
-                    [(row, -1.0)],
-                );
-            }
-            if run.blocks.coupling.lower[row].is_finite() {
-                master.lp.add_column(
-                    (-hint[row]).max(0.0) + margin,
-                    0.0,
-                    f64::INFINITY,
-                    [(row, 1.0)],
-                );
-            }
-            if hint[row] != 0.0 && tune("EPS", 0.0) > 0.0 {
-                master.lp.add_column(hint[row], -eps, eps, [(row, -1.0)]);
-            }
-        }
-        extra.resize(master.lp.columns() - own, BasisStatus::Lower);
-        master.basis.columns.extend(&extra);
+    let alarm = &run.monitor.alarm;
+    run.blocks.free_unsettled(handover.memory);
+    run.blocks.price(&handover.price, true, alarm)?;
+    let mut terms = Terms::new(handover.price, tune("EL", FIRST_MARGIN));
+    let mut overload = f64::INFINITY;
+    while terms.margin <= LAST_MARGIN {
+        run.keep_point_if_feasible();
+        let master = Master::new(&run.blocks, scales, &terms);
         run.finish_columns = run.finish_columns.max(master.lp.columns());
-        if tune("DUMP", 0.0) > 0.0 && round == 0 {
-            let mut lp = master.lp.clone();
-            (0..lp.rows()).for_each(|i| lp.row_names.push(&format!("r{i}")));
-            (0..lp.columns()).for_each(|i| lp.column_names.push(&format!("c{i}")));
-            crate::formats::write_lp(&lp, std::path::Path::new("/tmp/m/master.mps"), &mut |_| {})
-                .unwrap();
-        }
-        let mut highs = Highs::new(&master.lp, &run.monitor.alarm);
-        highs.set_text(c"solver", c"simplex");
-        highs.set_int(c"simplex_dual_edge_weight_strategy", tune("EDGE", 1.0) as i32);
-        highs.set_int(c"simplex_scale_strategy", 0);
-        if round > 0 || tune("WARM", 0.0) > 0.0 {
-            highs.set_basis(&master.basis);
-            highs.set_int(
-                c"simplex_strategy",
-                if round > 0 { tune("STRAT", 4.0) } else { tune("STRAT0", 1.0) } as i32,
-            );
-        }
-        let c0 = cpu();
-        match highs.run() {
-            Ending::Optimal => {}
-            Ending::Stopped => return Err(Failure::Alarm.into()),
-            _ => return Err(Exit::Stalled),
-        }
-        let c1 = cpu();
-        let (change, duals) = highs.solution();
-        let basis = highs.basis().ok_or(Exit::Stalled)?;
-        master.apply(&mut run.blocks, &change, &basis);
-        resting.copy_from_slice(&basis.rows[..rows]);
-        extra.copy_from_slice(&basis.columns[own..]);
-        let price: Vec<f64> = duals[..rows].iter().map(|dual| -dual).collect();
-        let freed = run.blocks.price(&price, true, &run.monitor.alarm)?;
-        run.count(&run.blocks.load());
+        let vertex = optimise(&master, alarm)?;
+        master.apply(&mut run.blocks, &mut terms, &vertex.values, &vertex.duals, &vertex.basis);
+        let freed = run.blocks.price(&terms.price, true, alarm)?;
+        let load = run.blocks.load();
+        run.count(&load);
         if tune("TRACE", 0.0) > 0.0 {
             eprintln!(
-                "round {round} {}x{} its {} highs {:.3} price {:.3} wall {:.3} freed {freed} obj {} gap {:.2e} viol {:.1e}",
-                master.lp.rows() - rows,
-                own,
-                highs.iterations(),
-                c1 - c0,
-                cpu() - c1,
-                t0.elapsed().as_secs_f64(),
-                run.blocks.objective(),
-                (run.blocks.objective() - run.blocks.bound()) / run.blocks.objective(),
-                run.blocks.coupling.violation(&run.blocks.load())
+                "round {}x{} freed {freed} cpu {:.3}",
+                master.lp.rows(),
+                master.lp.columns(),
+                cpu()
             );
         }
-        if run.is_proven() {
+        if run.is_exact() || (freed == 0 && !master.is_overloaded(&vertex.values)) {
             return Ok(());
         }
-        if freed == 0 {
-            eps = 0.0;
-            if !run.is_feasible() {
-                run.test_infeasibility(&price)?;
+        let before = std::mem::replace(&mut overload, run.blocks.coupling.violation(&load));
+        if master.is_overloaded(&vertex.values) && (freed == 0 || overload > before / 2.0) {
+            if terms.margin >= SUSPECT_MARGIN {
+                run.test_infeasibility(&terms.price)?;
             }
-            elastic *= 10.0;
+            terms.margin *= MARGIN_GROWTH;
         }
     }
     Err(Exit::Stalled)
+}
+
+/// Solves the small LP. If it is unbounded, the proof is left to the method that takes over.
+fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Exit> {
+    let mut highs = Highs::new(&master.lp, alarm);
+    highs.set_text(c"solver", c"simplex");
+    highs.set_real(c"primal_feasibility_tolerance", PRIMAL_TOLERANCE);
+    // Few iterations remain, so exact steepest-edge weights would cost more than they save.
+    highs.set_int(c"simplex_dual_edge_weight_strategy", 1);
+    highs.set_basis(&find_basis(&master.lp, &master.start, &master.basis, alarm));
+    match highs.run() {
+        Ending::Optimal => {
+            let (values, duals) = highs.solution();
+            Ok(Vertex { values, duals, basis: highs.basis().ok_or(Exit::Stalled)? })
+        }
+        Ending::Stopped => Err(Failure::Alarm.into()),
+        _ => Err(Exit::Stalled),
+    }
 }
 
 #[allow(unsafe_code)]

@@ -5,6 +5,8 @@ mod coordination;
 mod finish;
 mod multiplier;
 mod schedule;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 
@@ -14,6 +16,9 @@ use crate::model::{Lp, Solution, Status};
 use crate::structure::Structure;
 use crate::verify::relative_gap;
 use crate::{Method, Settings};
+
+/// A gap that is only rounding.
+const EXACT_GAP: f64 = 1e-12;
 
 /// Why a method ends before its last phase does.
 #[derive(Debug)]
@@ -67,6 +72,9 @@ pub(crate) fn solve(
         finish_columns: 0,
     };
     let exit = run_phases(&mut run, method).err();
+    if crate::blocks::tune("TRACE", 0.0) > 0.0 {
+        eprintln!("exit {:.60}", format!("{exit:?}"));
+    }
     run.end_phase();
     let Run { blocks, phases, finish_columns, .. } = run;
     let proof = |ray| Solution { dual_ray: Some(ray), ..Solution::default() };
@@ -124,6 +132,24 @@ impl Run<'_> {
 
     fn end_phase(&mut self) {
         let (phase, began, iterations) = self.phase;
+        if crate::blocks::tune("STAT", 0.0) > 0.0 {
+            let s: Vec<usize> = crate::network::STATS
+                .iter()
+                .map(|s| s.swap(0, std::sync::atomic::Ordering::Relaxed))
+                .collect();
+            let p = s[1].max(1);
+            eprintln!(
+                "[pivots {}k degenerate {}% priced {} cycle {} subtree {} searches {} nodes {} uproots {}]",
+                p / 1000,
+                100 * s[2] / p,
+                s[0] / p,
+                s[3] / p,
+                s[4] / p,
+                s[5],
+                s[6] / s[5].max(1),
+                s[7]
+            );
+        }
         if crate::blocks::tune("CPU", 0.0) > 0.0 {
             eprintln!(
                 "cpu {phase} {:.3} its {iterations} work {}",
@@ -171,6 +197,34 @@ impl Run<'_> {
     fn is_proven(&self) -> bool {
         relative_gap(self.blocks.objective(), self.blocks.bound()) <= self.settings.gap / 2.0
             && self.is_feasible()
+    }
+
+    /// Whether the finish may stop. One more round is cheap and usually closes the gap altogether,
+    /// so it aims well below the gap asked for, unless the user has traded accuracy for time.
+    fn is_exact(&self) -> bool {
+        let gap = relative_gap(self.blocks.objective(), self.blocks.bound());
+        self.is_proven() && (self.settings.gap > Settings::default().gap || gap <= EXACT_GAP)
+    }
+
+    /// Ends a method. If no finish follows, its prices give the last bound.
+    fn hand_over(
+        &mut self,
+        outcome: Result<(), Exit>,
+        handover: Handover,
+    ) -> Result<Handover, Exit> {
+        if matches!(
+            (&outcome, self.settings.finish),
+            (Ok(()), false) | (Err(Exit::OutOfIterations), _)
+        ) {
+            self.blocks.price(&handover.price, false, &self.monitor.alarm)?;
+        }
+        outcome.map(|()| handover)
+    }
+
+    fn keep_point_if_feasible(&mut self) {
+        if self.is_feasible() {
+            self.blocks.keep_point();
+        }
     }
 
     /// Fails with a proof if `price` shows that the coupling rows cannot be met.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::schedule::{Lane, stages};
 use super::{Exit, Handover, Run};
-use crate::blocks::{Failure, Ladder, Penalty, Scales, tune};
+use crate::blocks::{Coupling, Failure, Ladder, Penalty, Scales, tune};
 use crate::control::{Alarm, Phase};
 use crate::network::Effort;
 
@@ -30,35 +30,78 @@ struct Multipliers {
     fineness: f64,
 }
 
+/// How much a sweep changed the prices.
+#[derive(Clone, Copy, Debug)]
+struct Unrest {
+    /// `Σ Δπ² / ρ`, which falls to zero as the method converges, as a share of the costs.
+    energy: f64,
+    /// The share of the priced rows that gained or lost their price.
+    turnover: f64,
+}
+
 pub(super) fn solve(run: &mut Run<'_>, scales: &Scales) -> Result<Handover, Exit> {
     run.begin(Phase::Sweeps);
     let mut multipliers = Multipliers::new(scales);
+    let outcome = sweep_until_settled(run, &mut multipliers, scales);
+    run.hand_over(
+        outcome,
+        Handover { price: multipliers.price, memory: tune("MEMORY", 5.0) as u32 },
+    )
+}
+
+fn sweep_until_settled(
+    run: &mut Run<'_>,
+    multipliers: &mut Multipliers,
+    scales: &Scales,
+) -> Result<(), Exit> {
     let mut load = run.blocks.load();
     let mut work = vec![0; run.blocks.blocks.len()];
-    let mut sweeps = 0;
-    loop {
+    let (mut calm, mut energy_at_last_look) = (0, f64::INFINITY);
+    for sweeps in 1..=if run.settings.finish { tune("SWEEPS", 150.0) as u32 } else { 1000 } {
         run.may_iterate()?;
-        let rows = multipliers.penalties(run, scales);
-        sweep(run, &rows, &mut load, &mut work)?;
-        let imbalance = multipliers.update(&rows, &load, run);
-        sweeps += 1;
-        if sweeps % tune("BOUND", 1000.0) as u32 == 0 {
-            run.blocks.price(&multipliers.price, false, &run.monitor.alarm)?;
-        }
+        let rows = multipliers.penalties(&run.blocks.coupling, scales);
+        let effort = Effort {
+            searches: tune("SEARCHES", 1.0) as u32,
+            least_gain: tune("GAIN", 0.0) * multipliers.fineness * scales.unit_cost,
+        };
+        sweep(run, &rows, &mut load, &mut work, effort)?;
+        let unrest = multipliers.update(&rows, &load, scales);
         run.count(&load);
         if tune("TRACE", 0.0) > 0.0 {
             eprintln!(
-                "sweep {sweeps} work {} imbalance {:.2e} {:.2e} tight {}",
+                "sweep {sweeps} work {} energy {:.2e} turnover {:.3} tight {} fine {:.4}",
                 work.iter().sum::<u64>(),
-                imbalance.0,
-                imbalance.1,
-                multipliers.price.iter().filter(|p| **p != 0.0).count()
+                unrest.energy,
+                unrest.turnover,
+                multipliers.price.iter().filter(|p| **p != 0.0).count(),
+                multipliers.fineness
             );
         }
-        if sweeps >= tune("SWEEPS", 60.0) as u32 {
-            return Ok(Handover { price: multipliers.price, memory: tune("MEMORY", 20.0) as u32 });
+        calm = if unrest.energy <= tune("CALM", 1e-6) && unrest.turnover <= tune("TURN", 0.005) {
+            calm + 1
+        } else {
+            0
+        };
+        let is_fine =
+            multipliers.fineness <= tune("FINE", 0.0015) && unrest.energy <= tune("ENERGY", 1e-4);
+        if run.settings.finish && (calm == 3 || is_fine) {
+            break;
+        }
+        if sweeps % 25 == 0 {
+            // Without a feasible point the prices run away along a ray, and the unrest never falls.
+            if unrest.energy > std::mem::replace(&mut energy_at_last_look, unrest.energy) / 2.0 {
+                run.test_infeasibility(&multipliers.last_change)?;
+                run.test_infeasibility(&multipliers.price)?;
+            }
+            if !run.settings.finish {
+                run.blocks.price(&multipliers.price, false, &run.monitor.alarm)?;
+                if run.is_proven() {
+                    break;
+                }
+            }
         }
     }
+    Ok(())
 }
 
 /// Moves every block once. `work` is what each took last time, and is brought up to date.
@@ -67,12 +110,13 @@ fn sweep(
     rows: &[Row],
     load: &mut Vec<f64>,
     work: &mut [u64],
+    effort: Effort,
 ) -> Result<(), Failure> {
     let before: Vec<u64> = run.blocks.blocks.iter().map(|block| block.work()).collect();
     for stage in stages(&mut run.blocks.blocks, work, rayon::current_num_threads()) {
         let loads: Vec<_> = stage
             .into_par_iter()
-            .map(|lane| visit(lane, rows, load.clone(), &run.monitor.alarm))
+            .map(|lane| visit(lane, rows, load.clone(), effort, &run.monitor.alarm))
             .collect();
         let start = load.clone();
         for moved in loads {
@@ -93,20 +137,20 @@ fn sweep(
 fn visit(
     lane: Lane<'_>,
     rows: &[Row],
-    mut load: Vec<f64>,
+    load: Vec<f64>,
+    effort: Effort,
     alarm: &Alarm,
 ) -> Result<Vec<f64>, Failure> {
+    let price = rows.iter().zip(&load).map(|(row, &load)| row.derivative(load)).collect();
+    let mut penalty = Augmented { rows, load, price };
     for block in lane {
-        block.propose(
-            &Augmented { rows, load: &load },
-            Effort::Searches(tune("SEARCHES", 1.0) as u32),
-            alarm,
-        )?;
-        block.add_load(-1.0, &mut load);
-        block.advance(1.0);
-        block.add_load(1.0, &mut load);
+        block.propose(&penalty, effort, alarm)?;
+        block.advance(1.0, |row, change| {
+            penalty.load[row] += change;
+            penalty.price[row] = rows[row].derivative(penalty.load[row]);
+        });
     }
-    Ok(load)
+    Ok(penalty.load)
 }
 
 impl Multipliers {
@@ -120,8 +164,7 @@ impl Multipliers {
         }
     }
 
-    fn penalties(&self, run: &Run<'_>, scales: &Scales) -> Vec<Row> {
-        let coupling = &run.blocks.coupling;
+    fn penalties(&self, coupling: &Coupling, scales: &Scales) -> Vec<Row> {
         let (rho, mix) = (tune("RHO", 1.0), tune("MIX", 0.0));
         let mean =
             (scales.load.iter().map(|l| l.ln()).sum::<f64>() / scales.load.len() as f64).exp();
@@ -143,20 +186,25 @@ impl Multipliers {
         (0..coupling.len()).map(row).collect()
     }
 
-    fn update(&mut self, rows: &[Row], load: &[f64], run: &Run<'_>) -> (f64, f64) {
-        let (grow, shrink, most) = (tune("GROW", 1.2), tune("SHRINK", 0.6), tune("MOST", 1000.0));
-        let (mut a, mut b) = (0.0, 0.0);
+    fn update(&mut self, rows: &[Row], load: &[f64], scales: &Scales) -> Unrest {
+        let (grow, shrink, most) = (tune("GROW", 1.4), tune("SHRINK", 0.6), tune("MOST", 1000.0));
+        let (mut energy, mut priced, mut turned) = (0.0, 1.0, 0.0);
         for (at, (row, &load)) in rows.iter().zip(load).enumerate() {
             let price = row.derivative(load);
-            let change = price - std::mem::replace(&mut self.price[at], price);
-            a += (price * change / row.stiffness).abs();
-            b += change * change / row.stiffness;
+            let before = std::mem::replace(&mut self.price[at], price);
+            let change = price - before;
+            energy += change * change / row.stiffness;
+            priced += f64::from(price != 0.0);
+            turned += f64::from((price == 0.0) != (before == 0.0));
             let persists = change * std::mem::replace(&mut self.last_change[at], change) > 0.0;
             self.urgency[at] =
                 (self.urgency[at] * if persists { grow } else { shrink }).clamp(1.0, most);
         }
-        self.fineness *= tune("HS", 0.95);
-        (a / run.blocks.cost().abs(), b / run.blocks.cost().abs())
+        let unrest = Unrest { energy: energy / scales.total_cost, turnover: turned / priced };
+        self.fineness = (self.fineness
+            * if unrest.energy > tune("HOLD", 1e9) { tune("HS0", 1.0) } else { tune("HS", 0.9) })
+        .max(1e-9);
+        unrest
     }
 }
 
@@ -178,7 +226,8 @@ impl Row {
 /// The penalty of the augmented Lagrangian, seen from the present loads.
 struct Augmented<'a> {
     rows: &'a [Row],
-    load: &'a [f64],
+    load: Vec<f64>,
+    price: Vec<f64>,
 }
 
 impl Penalty for Augmented<'_> {
@@ -189,6 +238,10 @@ impl Penalty for Augmented<'_> {
             flat: free.map(|end| end - self.load[row]),
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }
+    }
+
+    fn prices(&self) -> &[f64] {
+        &self.price
     }
 
     fn derivative(&self, row: usize, change: f64) -> f64 {

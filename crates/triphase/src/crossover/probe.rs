@@ -1,0 +1,50 @@
+//! The duals of the costs, solved together with those of a few random cost vectors.
+//!
+//! A column's reduced cost under random costs of ±1 has the squared length of its edge as its
+//! variance. So eight of them price by steepest edge, with no weights to keep up between batches.
+
+use crate::model::SparseMatrix;
+
+const SAMPLES: usize = 8;
+
+/// One entry of each of the vectors.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Probe {
+    pub cost: f64,
+    noise: [f32; SAMPLES],
+}
+
+impl Probe {
+    /// A basic variable's cost, with one random sign from each low bit of `bits`.
+    #[inline]
+    pub fn new(cost: f64, bits: u64) -> Self {
+        Self {
+            cost,
+            noise: std::array::from_fn(|sample| if bits >> sample & 1 == 0 { 1.0 } else { -1.0 }),
+        }
+    }
+
+    /// This entry less the inner product of a lane with `probes`.
+    #[inline]
+    pub fn less(mut self, matrix: &SparseMatrix, lane: usize, probes: &[Self]) -> Self {
+        for (at, value) in matrix.lane(lane) {
+            let other = &probes[at];
+            self.cost -= value * other.cost;
+            self.noise = std::array::from_fn(|sample| {
+                self.noise[sample] - value as f32 * other.noise[sample]
+            });
+        }
+        self
+    }
+
+    #[inline]
+    pub fn times(self, factor: f64) -> Self {
+        Self { cost: factor * self.cost, noise: self.noise.map(|noise| factor as f32 * noise) }
+    }
+
+    /// The estimated squared length of the edge whose reduced costs these are.
+    #[inline]
+    pub fn squared_length(&self) -> f32 {
+        1.0 + self.noise.iter().map(|noise| noise * noise).sum::<f32>() / SAMPLES as f32
+    }
+}

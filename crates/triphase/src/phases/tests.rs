@@ -1,0 +1,173 @@
+//! Both decomposition methods against HiGHS and against the verifier.
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::solve;
+use crate::control::{Alarm, Attempt, Monitor, Phase};
+use crate::generate::Airlift;
+use crate::model::{Lp, Partition, Status};
+use crate::structure::Structure;
+use crate::testing::{random_model, reference, seeds};
+use crate::verify::{Verdict, judge, relative_gap};
+use crate::{Event, Iteration, Method, Settings};
+
+const METHODS: [Method; 2] = [Method::Multiplier, Method::Barrier];
+
+fn airlift(seed: u64) -> Lp {
+    Airlift { commodities: 5, bases: 12, days: 8 }.lp(seed)
+}
+
+/// Solves `lp` along the blocks that can be found, and also returns every iteration.
+fn run(lp: &Lp, method: Method, settings: &Settings) -> (Attempt, Verdict, Vec<Iteration>) {
+    let iterations = Mutex::new(Vec::new());
+    let listener = |event: &Event| {
+        if let Event::Iteration(iteration) = event {
+            iterations.lock().unwrap().push(iteration.clone());
+        }
+    };
+    let monitor = Monitor { alarm: Alarm::default(), started: Instant::now(), listener: &listener };
+    let attempt = solve(lp, &Structure::detect(lp), method, settings, &monitor);
+    let verdict = judge(lp, &attempt.solution, settings);
+    (attempt, verdict, iterations.into_inner().unwrap())
+}
+
+/// No proof may be wrong, and nearly every optimal or infeasible model must get one.
+fn agrees_with_highs(method: Method, quick: u64, arrange: impl Fn(&Lp, Partition) -> Structure) {
+    let (settings, mut unproven) = (Settings::default(), Vec::new());
+    for seed in seeds(quick) {
+        let (lp, partition) = random_model(seed);
+        let (status, objective) = reference(&lp);
+        let structure = arrange(&lp, partition).without_linking_columns(&lp);
+        let verdict = judge(
+            &lp,
+            &solve(&lp, &structure, method, &settings, &Monitor::silent()).solution,
+            &settings,
+        );
+        match verdict.proven {
+            Some(proven) => assert_eq!(proven, status, "seed {seed}"),
+            None if status == Status::Unbounded => {}
+            None => unproven.push((seed, status)),
+        }
+        if let (Some(expected), Some(Status::Optimal)) = (objective, verdict.proven) {
+            assert!(relative_gap(expected, verdict.objective.unwrap()) <= 2e-8, "seed {seed}");
+        }
+    }
+    println!("unproven by {method}: {unproven:?}");
+    assert!(30 * unproven.len() <= seeds(quick).count());
+}
+
+#[test]
+fn multiplier_agrees_with_highs_on_random_models() {
+    agrees_with_highs(Method::Multiplier, 150, Structure::of);
+}
+
+#[test]
+fn barrier_agrees_with_highs_on_random_models() {
+    agrees_with_highs(Method::Barrier, 150, Structure::of);
+}
+
+#[test]
+fn networks_give_the_same_answers_as_general_blocks() {
+    for method in METHODS {
+        agrees_with_highs(method, 40, |lp, partition| Structure {
+            is_network: vec![false; partition.blocks],
+            ..Structure::of(lp, partition)
+        });
+    }
+}
+
+#[test]
+fn airlift_models_are_solved_exactly_with_a_small_finish() {
+    for (seed, method) in seeds(6).flat_map(|seed| METHODS.map(|method| (seed, method))) {
+        let lp = airlift(seed);
+        let optimum = reference(&lp).1.unwrap();
+        let (attempt, verdict, iterations) = run(&lp, method, &Settings::default());
+        assert_eq!(verdict.proven, Some(Status::Optimal), "seed {seed}, {method}");
+        assert!(relative_gap(optimum, verdict.objective.unwrap()) < 1e-10, "seed {seed}, {method}");
+        assert!(2 * attempt.finish_columns < lp.columns(), "seed {seed}, {method}");
+        assert!(
+            iterations.iter().all(|it| it.bound.unwrap() <= optimum * (1.0 + 1e-12)),
+            "seed {seed}, {method}"
+        );
+    }
+}
+
+#[test]
+fn the_barrier_stays_feasible_and_ends_by_itself() {
+    for seed in seeds(6) {
+        let lp = airlift(seed);
+        let (attempt, verdict, iterations) =
+            run(&lp, Method::Barrier, &Settings { finish: false, ..Settings::default() });
+        let names: Vec<_> = attempt.phases.iter().map(|phase| phase.name).collect();
+        assert_eq!(names, [Phase::Relaxed, Phase::Feasibility, Phase::Final], "seed {seed}");
+        let mut last_phase = iterations.iter().filter(|it| it.phase == Phase::Final);
+        assert!(last_phase.all(|it| it.violation.unwrap() <= 1e-7), "seed {seed}");
+        assert!(verdict.feasible && attempt.stopped.is_none(), "seed {seed}");
+        let error =
+            |phase: usize| attempt.phases[phase].objective.unwrap() - reference(&lp).1.unwrap();
+        assert!(error(2) < error(1) / 2.0, "seed {seed}: {} after {}", error(2), error(1));
+    }
+}
+
+#[test]
+fn the_iteration_limit_leaves_a_point_and_a_bound() {
+    for method in METHODS {
+        let (attempt, verdict, _) =
+            run(&airlift(1), method, &Settings { iteration_limit: Some(7), ..Settings::default() });
+        assert_eq!(attempt.stopped, Some(Status::IterationLimit));
+        assert_eq!(attempt.phases.iter().map(|phase| phase.iterations).sum::<u64>(), 7);
+        assert!(verdict.objective.is_some() && verdict.bound.is_some());
+    }
+}
+
+#[test]
+fn other_units_change_no_iteration() {
+    let lp = airlift(2);
+    let mut scaled = lp.clone();
+    scaled.cost.iter_mut().for_each(|cost| *cost /= 4096.0);
+    let bounds = [
+        &mut scaled.column_lower,
+        &mut scaled.column_upper,
+        &mut scaled.row_lower,
+        &mut scaled.row_upper,
+    ];
+    bounds.into_iter().flatten().for_each(|bound| *bound *= 1024.0);
+    let [plain, scaled] =
+        [&lp, &scaled].map(|lp| run(lp, Method::Multiplier, &Settings::default()).0.phases);
+    assert_eq!(plain[1].iterations, scaled[1].iterations);
+    assert_eq!(plain[1].objective, scaled[1].objective.map(|objective| 4.0 * objective));
+}
+
+#[test]
+fn every_thread_count_converges_and_repeats_its_bits() {
+    let lp = airlift(3);
+    for (threads, method) in
+        [1, 2, 7].into_iter().flat_map(|threads| METHODS.map(|method| (threads, method)))
+    {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let [first, second] =
+            [(); 2].map(|()| pool.install(|| run(&lp, method, &Settings::default())));
+        assert_eq!(first.1.proven, Some(Status::Optimal), "{threads} threads, {method}");
+        assert_eq!(first.0.solution, second.0.solution, "{threads} threads, {method}");
+    }
+}
+
+#[test]
+fn limits_that_cannot_be_met_get_a_ray() {
+    let mut lp = airlift(4);
+    // Without the dear charter flights, the shared ones cannot carry all the load.
+    lp.column_upper
+        .iter_mut()
+        .zip(&lp.cost)
+        .filter(|(_, cost)| **cost > 1000.0)
+        .for_each(|(upper, _)| *upper = 0.0);
+    assert_eq!(reference(&lp).0, Status::Infeasible);
+    for method in METHODS {
+        assert_eq!(
+            run(&lp, method, &Settings::default()).1.proven,
+            Some(Status::Infeasible),
+            "{method}"
+        );
+    }
+}
