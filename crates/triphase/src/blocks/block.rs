@@ -70,14 +70,13 @@ impl Block {
         self.solver.work()
     }
 
-    /// Moves to the block's minimum at `price`, or to any point if it has a ray there.
+    /// Moves to the block's own minimum, or to any point if it has a ray. `price` is all zeros.
     /// Returns whether it is a minimum.
     pub(super) fn relax(&mut self, price: &[f64], alarm: &Alarm) -> Result<bool, Failure> {
         let mut outcome =
             self.solver.minimise(&self.part, Objective::Priced { weight: 1.0, price }, alarm);
         let is_bounded = !matches!(outcome, Err(Failure::Ray(_)));
         if !is_bounded {
-            let price = &vec![0.0; price.len()];
             outcome =
                 self.solver.minimise(&self.part, Objective::Priced { weight: 0.0, price }, alarm);
         }

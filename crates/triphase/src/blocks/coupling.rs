@@ -15,6 +15,8 @@ pub(crate) struct Coupling {
     pub(super) index: Vec<Option<u32>>,
     /// The columns in no block's rows, slack columns aside.
     pub(super) loose: Vec<u32>,
+    /// A zero for each row.
+    pub(super) no_prices: Vec<f64>,
     slacks: Vec<Option<Slack>>,
 }
 
@@ -36,6 +38,7 @@ impl Coupling {
             upper: bounds(&lp.row_upper),
             slacks: vec![None; rows.len()],
             loose: Vec::new(),
+            no_prices: vec![0.0; rows.len()],
             index,
             rows,
         };

@@ -9,6 +9,7 @@ use super::{Block, Coupling, Failure};
 use crate::control::Alarm;
 use crate::model::{Lp, Solution};
 use crate::structure::Structure;
+use crate::verify::proves_infeasible;
 
 /// Results are collected for each block and added in order, so no sum depends on the threads.
 pub(crate) struct Blocks<'a> {
@@ -71,7 +72,7 @@ impl<'a> Blocks<'a> {
 
     /// Moves each block to its own minimum, whose sum is the first bound.
     pub fn relax(&mut self, alarm: &Alarm) -> Result<(), Failure> {
-        let price = vec![0.0; self.coupling.len()];
+        let price = self.coupling.no_prices.clone();
         let is_bounded = self.each(|block| block.relax(&price, alarm))?;
         self.has_point = true;
         if is_bounded.iter().all(|&is| is) {
@@ -96,7 +97,7 @@ impl<'a> Blocks<'a> {
         let excess = self.quote(0.0, &price, false, alarm)?.value;
         Ok((excess > 0.0)
             .then(|| self.multipliers(&price, 1.0))
-            .filter(|ray| crate::verify::proves_infeasible(self.lp, ray)))
+            .filter(|ray| proves_infeasible(self.lp, ray)))
     }
 
     /// Runs `task` on every block, side by side. The first block's failure is the one reported.

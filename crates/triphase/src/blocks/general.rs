@@ -13,8 +13,8 @@ use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
 use crate::model::{Basis, BasisStatus, Lp};
 
-/// Rungs to either side of the present load. The last ends the trust region, 1023 steps away.
-const RUNGS: usize = 10;
+/// Rungs to either side of the present load. The last ends the trust region, thousands of steps away.
+const RUNGS: usize = 8;
 /// A load's columns: the present load, then the rungs upwards and downwards.
 const COLUMNS_PER_LOAD: usize = 1 + 2 * RUNGS;
 /// HiGHS's tolerances are absolute, so the costs are scaled to make the largest this.

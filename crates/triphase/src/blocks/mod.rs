@@ -4,7 +4,6 @@
 //! coupling rows and the finish's short column lists. Everything here is a minimisation.
 
 mod block;
-mod chains;
 mod coupling;
 mod decomposed;
 mod general;
@@ -23,7 +22,3 @@ pub(crate) use master::{Master, Terms};
 pub(crate) use penalty::{Ladder, Penalty};
 pub(crate) use scales::Scales;
 pub(crate) use solver::Failure;
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

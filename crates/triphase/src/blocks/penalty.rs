@@ -1,5 +1,8 @@
 //! Convex penalties on the coupling rows, and the pieces that make them piecewise linear.
 
+/// Each rung is this many times as long as the one before. With 2 the pivots are a tenth more.
+const GROWTH: f64 = 3.0;
+
 /// A convex cost on the change in each coupling row's load.
 pub(crate) trait Penalty: Sync {
     /// Where the row's piecewise-linear model has its breakpoints.
@@ -12,7 +15,7 @@ pub(crate) trait Penalty: Sync {
     fn prices(&self) -> &[f64];
 }
 
-/// Breakpoints at 0, 1, 3, 7, ... steps to either side: fine nearby, and few even over a long way.
+/// Breakpoints at 0, 1, 4, 13, ... steps to either side: fine nearby, and few even over a long way.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ladder {
     pub step: f64,
@@ -73,7 +76,7 @@ fn climb(foot: f64, step: f64, is_past: impl Fn(f64) -> bool) -> (f64, f64) {
     let (mut near, mut distance) = (foot, step);
     while is_past(foot + distance) == rising && distance.is_finite() {
         near = foot + distance;
-        distance = 2.0 * distance + step;
+        distance = GROWTH * distance + step;
     }
     if rising { (near, foot + distance) } else { (foot + distance, near) }
 }

@@ -10,6 +10,9 @@ use super::block::Magnitudes;
 pub(crate) struct Scales {
     /// The size of each coupling row's load: its limit, or failing that what its variables carry.
     pub load: Vec<f64>,
+    /// That size, drawn halfway to what is usual among the rows that the point breaks. Small and
+    /// large limits compete for the same flow, so their penalties should not be far apart.
+    pub usual_load: Vec<f64>,
     /// The price at which each row would charge its variables about what they cost.
     pub price: Vec<f64>,
     /// The mean size of the variables that are in use, and their mean cost for a unit.
@@ -42,8 +45,19 @@ impl Scales {
             let (lower, upper) = (coupling.lower[row].abs(), coupling.upper[row].abs());
             first_positive([lower.max(upper), lower.min(upper), coefficient(row) * amount])
         };
+        let load = blocks.load();
+        let is_broken =
+            |row: &usize| load[*row] < coupling.lower[*row] || load[*row] > coupling.upper[*row];
+        let logs: Vec<f64> = (0..coupling.len())
+            .filter(is_broken)
+            .map(|row| (limit(row) / coefficient(row) / amount).ln())
+            .collect();
+        let usual = amount * first_positive([(logs.iter().sum::<f64>() / logs.len() as f64).exp()]);
         Self {
             load: (0..coupling.len()).map(limit).collect(),
+            usual_load: (0..coupling.len())
+                .map(|row| (limit(row) * coefficient(row) * usual).sqrt())
+                .collect(),
             price: (0..coupling.len()).map(|row| unit_cost / coefficient(row)).collect(),
             amount,
             unit_cost,

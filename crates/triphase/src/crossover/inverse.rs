@@ -1,17 +1,16 @@
 //! The inverse of a basis: its factors, and one elementary matrix for each exchange since.
 
-use super::elimination::{Elimination, Factors, Source};
+use super::elimination::Factors;
 use super::probe::Probe;
 use crate::model::SparseMatrix;
 
 /// A solve's entries below this are what is left of a cancellation.
 const DROP: f64 = 1e-12;
 /// A factorisation takes about as long as this many steps of a solve for each of its entries.
-const FACTOR_EFFORT: usize = 40;
+const FACTOR_EFFORT: usize = 25;
 
 #[derive(Default)]
 pub(super) struct Inverse {
-    elimination: Elimination,
     factors: Factors,
     /// The column that entered at each exchange, without its pivot, and that pivot's place and value.
     updates: SparseMatrix,
@@ -25,21 +24,36 @@ pub(super) struct Inverse {
 }
 
 impl Inverse {
-    /// Factors a basis chosen from `candidates`, and returns what stands in each of its places.
-    pub fn factor(&mut self, matrix: &SparseMatrix, rows: usize, candidates: &[u32]) -> &[Source] {
-        self.elimination.factor(matrix, rows, candidates, &mut self.factors);
+    /// Swaps in new factors, and forgets all updates.
+    pub fn restart(&mut self, factors: &mut Factors) {
+        std::mem::swap(&mut self.factors, factors);
         self.updates.clear();
         self.pivots.clear();
         self.update_effort = 0;
-        self.work.resize(rows, 0.0);
-        self.marks.resize(rows.div_ceil(64), 0);
-        &self.factors.sources
+        self.work.resize(self.factors.rank.len(), 0.0);
+        self.marks.resize(self.work.len().div_ceil(64), 0);
+    }
+
+    /// Swaps in the factors of the basis as it was after `done` exchanges, and keeps the later
+    /// updates. They give each place a `new_place`.
+    pub fn catch_up(&mut self, factors: &mut Factors, done: usize, new_place: &[u32]) {
+        let (updates, pivots) = (std::mem::take(&mut self.updates), self.pivots.split_off(done));
+        self.restart(factors);
+        for (update, (place, pivot)) in (done..).zip(pivots) {
+            self.updates
+                .push_lane(updates.lane(update).map(|(at, value)| (new_place[at] as usize, value)));
+            self.pivots.push((new_place[place as usize], pivot));
+        }
+    }
+
+    pub fn exchanges(&self) -> usize {
+        self.pivots.len()
     }
 
     /// Whether the updates have by now cost as much as a new factorisation would.
     pub fn is_worn(&self) -> bool {
         let Factors { diagonal, lower, upper, .. } = &self.factors;
-        self.update_effort > *EFFORT * (diagonal.len() + lower.entries() + upper.entries())
+        self.update_effort > FACTOR_EFFORT * (diagonal.len() + lower.entries() + upper.entries())
     }
 
     /// Solves `B result = column`. The result is listed by places in the basis.
@@ -141,5 +155,3 @@ fn collect(work: &mut [f64], marks: &mut [u64], result: &mut Vec<(u32, f64)>) {
         }
     }
 }
-static EFFORT: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| crate::blocks::tune("EFFORT", FACTOR_EFFORT as f64) as usize);

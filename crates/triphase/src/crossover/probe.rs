@@ -14,16 +14,22 @@ pub(super) struct Probe {
     noise: [f32; SAMPLES],
 }
 
-impl Probe {
-    /// A basic variable's cost, with one random sign from each low bit of `bits`.
-    #[inline]
-    pub fn new(cost: f64, bits: u64) -> Self {
-        Self {
-            cost,
-            noise: std::array::from_fn(|sample| if bits >> sample & 1 == 0 { 1.0 } else { -1.0 }),
-        }
-    }
+/// A source of random signs, the same in every run. A linear congruence is good enough, and
+/// costs next to nothing for each basic variable.
+#[derive(Default)]
+pub(super) struct Noise(u64);
 
+impl Noise {
+    /// A basic variable's cost, with fresh signs beside it.
+    #[inline]
+    pub fn probe(&mut self, cost: f64) -> Probe {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        let sign = |sample: usize| if self.0 >> (63 - sample) & 1 == 0 { 1.0 } else { -1.0 };
+        Probe { cost, noise: std::array::from_fn(sign) }
+    }
+}
+
+impl Probe {
     /// This entry less the inner product of a lane with `probes`.
     #[inline]
     pub fn less(mut self, matrix: &SparseMatrix, lane: usize, probes: &[Self]) -> Self {

@@ -11,11 +11,12 @@ use crate::control::Alarm;
 
 /// An arc that has been empty for this many solves goes dormant.
 const IDLE_SOLVES: u32 = 2;
+/// Idle arcs are looked for once in this many solves, as that rebuilds the tree.
+const RETIREMENT_PERIOD: u32 = 3;
 /// A flow below this share of the largest supply is rounding.
 const FLOW_TOLERANCE: f64 = 1e-11;
 /// What the penalty on artificial arcs grows by while they carry flow that real arcs could take.
 const PENALTY_GROWTH: f64 = 1e3;
-
 const DORMANT: u32 = u32::MAX;
 
 /// How hard a solve tries, once the supplies are met.
@@ -90,7 +91,7 @@ impl MinCostFlow {
         alarm: &Alarm,
     ) -> Result<(), Halt> {
         self.solves += 1;
-        if self.solves % *RETIRE == 2 % *RETIRE {
+        if self.solves.is_multiple_of(RETIREMENT_PERIOD) {
             self.retire_idle_arcs(costs);
         }
         self.simplex.reprice(self.penalty, costs);
@@ -184,8 +185,10 @@ impl MinCostFlow {
 
     /// What the root sends to each node that hangs from it.
     fn artificial_flows(&self) -> impl Iterator<Item = (u32, f64)> + '_ {
-        let nodes = self.simplex.tree.nodes.iter().zip(&self.seated).skip(1);
-        nodes.filter(|(node, _)| node.parent == ROOT).map(|(node, &id)| (id, node.edge.flow))
+        let tree = &self.simplex.tree;
+        (1..tree.len())
+            .filter(|&seat| tree.links[seat].arc.is_none())
+            .map(|seat| (self.seated[seat], tree.edges[seat].flow))
     }
 
     /// The nodes to which the supply that still goes to the root could move, if a supply or a demand is unmet.
@@ -248,8 +251,6 @@ impl MinCostFlow {
             &self.graph,
             self.seated.iter().copied().zip(potential.iter().copied()).skip(1),
         );
-        super::stat(5, 1);
-        super::stat(6, self.seated.len());
         let arcs_before = self.simplex.arcs.len();
         let mut path = Vec::new();
         for seat in 1..self.seated.len() {
@@ -321,7 +322,7 @@ impl MinCostFlow {
         let (dormant, slot) = (&mut self.dormant, &mut self.slot);
         let old_seats = self.simplex.retain(
             |arc| {
-                arc.last_used + *IDLE >= now
+                arc.last_used + IDLE_SOLVES >= now
                     || arc.flow.abs() > tolerance
                     || dormant_slope(arc.id, costs).is_none()
             },
@@ -349,7 +350,3 @@ fn dormant_slope(arc: u32, costs: &impl ArcCosts) -> Option<f64> {
     let first = costs.piece(arc, 0.0, true);
     (first.slope >= 0.0 && !costs.is_two_way(arc)).then_some(first.slope)
 }
-static RETIRE: std::sync::LazyLock<u32> =
-    std::sync::LazyLock::new(|| crate::blocks::tune("RETIRE", 3.0) as u32);
-static IDLE: std::sync::LazyLock<u32> =
-    std::sync::LazyLock::new(|| crate::blocks::tune("IDLE", 2.0) as u32);

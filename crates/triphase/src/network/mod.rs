@@ -15,13 +15,3 @@ pub(crate) use flow::{Effort, MinCostFlow};
 pub(crate) use graph::Graph;
 pub(crate) use shortest_paths::{Digraph, ShortestPaths};
 pub(crate) use simplex::Halt;
-
-pub(crate) static STATS: [std::sync::atomic::AtomicUsize; 8] =
-    [const { std::sync::atomic::AtomicUsize::new(0) }; 8];
-#[inline]
-pub(crate) fn stat(i: usize, n: usize) {
-    if cfg!(stats) {
-        use std::sync::atomic::Ordering::Relaxed;
-        STATS[i].store(STATS[i].load(Relaxed) + n, Relaxed);
-    }
-}

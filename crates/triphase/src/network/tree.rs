@@ -1,15 +1,16 @@
 //! A rooted spanning tree with node potentials, threaded in preorder.
 
+use std::hint::select_unpredictable;
+
 /// The node that every tree starts with.
 pub(super) const ROOT: u32 = 0;
 
-/// A node's place in the tree, and the flow on the edge from its parent.
-#[derive(Clone, Copy, Debug, Default)]
+/// A node's place in the tree.
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     pub parent: u32,
     /// Nodes in the subtree, this one included.
-    pub size: u32,
-    pub edge: Edge,
+    size: u32,
 }
 
 /// The flow on a tree edge, seen from the parent.
@@ -55,21 +56,36 @@ impl Link {
     }
 }
 
+/// The tree's paths from two nodes up to the nearest ancestor that they share, which is left out.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Paths {
+    nodes: [Vec<u32>; 2],
+    lengths: [usize; 2],
+}
+
+impl Paths {
+    #[inline]
+    pub fn both(&self) -> [&[u32]; 2] {
+        [&self.nodes[0][..self.lengths[0]], &self.nodes[1][..self.lengths[1]]]
+    }
+}
+
 /// An exchange of one tree edge for another.
-pub(super) struct Exchange {
-    /// The node whose edge leaves.
-    pub cut: u32,
-    /// The end of the new edge that lies in `cut`'s subtree.
-    pub inner: u32,
-    /// Its other end.
+pub(super) struct Exchange<'a> {
+    /// The path up from the new edge's inner end to the node whose edge leaves.
+    pub stem: &'a [u32],
+    /// The new edge's other end.
     pub outer: u32,
-    /// The nearest ancestor that `inner` and `outer` share.
-    pub apex: u32,
+    /// The nodes that lose the stem's subtree, and those that gain it.
+    pub losing: &'a [u32],
+    pub gaining: &'a [u32],
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
     pub nodes: Vec<Node>,
+    /// The edge from each node's parent.
+    pub edges: Vec<Edge>,
     pub links: Vec<Link>,
     /// A child's potential is its parent's plus the slope between them.
     pub potential: Vec<f64>,
@@ -85,7 +101,8 @@ pub(super) struct Tree {
 impl Tree {
     pub fn new() -> Self {
         Self {
-            nodes: vec![Node { size: 1, ..Node::default() }],
+            nodes: vec![Node { parent: ROOT, size: 1 }],
+            edges: vec![Edge::default()],
             links: vec![Link::default()],
             potential: vec![0.0],
             next: vec![ROOT],
@@ -102,7 +119,8 @@ impl Tree {
     /// Adds a leaf. Call [`recount`](Self::recount) before the sizes are next needed.
     pub fn add_leaf(&mut self, parent: u32, edge: Edge, link: Link) -> u32 {
         let (leaf, after) = (self.len() as u32, self.next[parent as usize]);
-        self.nodes.push(Node { parent, size: 1, edge });
+        self.nodes.push(Node { parent, size: 1 });
+        self.edges.push(edge);
         self.links.push(link);
         self.potential.push(self.potential[parent as usize] + link.slope);
         self.next.push(after);
@@ -136,6 +154,7 @@ impl Tree {
             nodes: old()
                 .map(|v| Node { parent: new_node[self.nodes[v].parent as usize], ..self.nodes[v] })
                 .collect(),
+            edges: old().map(|v| self.edges[v]).collect(),
             links: old()
                 .map(|v| Link {
                     arc: self.links[v].arc.map(|arc| new_arc[arc as usize]),
@@ -160,7 +179,7 @@ impl Tree {
         }
         let mut node = self.previous[ROOT as usize] as usize;
         while node != ROOT as usize {
-            let Node { parent, size, .. } = self.nodes[node];
+            let Node { parent, size } = self.nodes[node];
             let parent = parent as usize;
             let unseen = self.nodes[parent].size == 1;
             self.last[parent] = self.last[if unseen { node } else { parent }];
@@ -185,15 +204,37 @@ impl Tree {
         largest
     }
 
-    /// Cuts a subtree off, and hangs it by `inner` from `outer` on the given edge.
-    pub fn exchange(&mut self, exchange: &Exchange, edge: Edge, link: Link) {
-        let &Exchange { cut, inner, outer, apex } = exchange;
-        let Node { parent, size, .. } = self.nodes[cut as usize];
+    /// Climbs from two nodes until they meet. The one with the smaller subtree cannot be the
+    /// other's ancestor, so it is safe to move; which that is cannot be predicted, so nothing branches on it.
+    pub fn trace(&self, mut left: u32, mut right: u32, paths: &mut Paths) {
+        let nodes = &self.nodes[..];
+        let [on_left, on_right] = paths.nodes.each_mut().map(|path| {
+            path.resize(path.len().max(nodes.len()), ROOT);
+            &mut path[..]
+        });
+        let mut lengths = [0; 2];
+        while left != right {
+            let (left_node, right_node) = (nodes[left as usize], nodes[right as usize]);
+            (on_left[lengths[0]], on_right[lengths[1]]) = (left, right);
+            let climbs_left = left_node.size < right_node.size;
+            left = select_unpredictable(climbs_left, left_node.parent, left);
+            right = select_unpredictable(climbs_left, right, right_node.parent);
+            lengths[0] += usize::from(climbs_left);
+            lengths[1] += usize::from(!climbs_left);
+        }
+        paths.lengths = lengths;
+    }
+
+    /// Cuts the subtree at the stem's top off, and hangs it by the stem's foot on the given edge.
+    pub fn exchange(&mut self, exchange: &Exchange<'_>, edge: Edge, link: Link) {
+        let &Exchange { stem, outer, losing, gaining } = exchange;
+        let (inner, cut) = (stem[0], stem[stem.len() - 1]);
+        let size = self.nodes[cut as usize].size;
         self.unthread(cut);
-        self.resize_path(parent, apex, size.wrapping_neg());
-        self.resize_path(outer, apex, size);
-        let end = self.rethread_from(inner, cut);
-        self.turn_stem(exchange, end, edge, link);
+        losing.iter().for_each(|&node| self.nodes[node as usize].size -= size);
+        gaining.iter().for_each(|&node| self.nodes[node as usize].size += size);
+        let end = self.rethread(stem);
+        self.turn_stem(stem, Node { parent: outer, size }, end, edge, link);
         self.thread_below(outer, inner, end);
         let shift = self.potential[outer as usize] + link.slope - self.potential[inner as usize];
         self.shift_potentials(inner, shift);
@@ -228,24 +269,14 @@ impl Tree {
         }
     }
 
-    fn resize_path(&mut self, mut node: u32, apex: u32, change: u32) {
-        while node != apex {
-            let entry = &mut self.nodes[node as usize];
-            entry.size = entry.size.wrapping_add(change);
-            node = entry.parent;
-        }
-    }
-
-    /// Reorders `cut`'s subtree to start at `inner`, and returns its new last node.
+    /// Reorders the subtree at the stem's top to start at its foot, and returns the new last node.
     ///
-    /// Each node on the stem from `inner` to `cut` follows its former child, together with
-    /// whatever came before and after that child's subtree in its own.
-    fn rethread_from(&mut self, inner: u32, cut: u32) -> u32 {
-        let mut child = inner;
-        let mut end = self.last[inner as usize];
-        let (mut before, mut after) = (self.previous[inner as usize], self.next[end as usize]);
-        while child != cut {
-            let parent = self.nodes[child as usize].parent;
+    /// Each node on the stem follows its former child, together with whatever came before and
+    /// after that child's subtree in its own.
+    fn rethread(&mut self, stem: &[u32]) -> u32 {
+        let mut end = self.last[stem[0] as usize];
+        let (mut before, mut after) = (self.previous[stem[0] as usize], self.next[end as usize]);
+        for (&child, &parent) in stem.iter().zip(&stem[1..]) {
             let parent_end = self.last[parent as usize];
             let before_parent = self.previous[parent as usize];
             self.join(end, parent);
@@ -254,25 +285,20 @@ impl Tree {
                 self.join(end, after);
                 (end, after) = (parent_end, self.next[parent_end as usize]);
             }
-            (child, before) = (parent, before_parent);
+            before = before_parent;
         }
         end
     }
 
-    /// Reverses the parents on the stem, whose subtrees now all end in `end`.
-    fn turn_stem(&mut self, exchange: &Exchange, end: u32, edge: Edge, mut link: Link) {
-        let total = self.nodes[exchange.cut as usize].size;
-        let mut node = exchange.inner;
-        let mut new = Node { parent: exchange.outer, size: total, edge };
-        loop {
+    /// Reverses the parents on the stem, whose subtrees now all end in `end`. The foot gets `new`.
+    fn turn_stem(&mut self, stem: &[u32], mut new: Node, end: u32, mut edge: Edge, mut link: Link) {
+        let total = new.size;
+        for &node in stem {
             let old = std::mem::replace(&mut self.nodes[node as usize], new);
+            new = Node { parent: node, size: total - old.size };
+            edge = std::mem::replace(&mut self.edges[node as usize], edge).reversed();
             link = std::mem::replace(&mut self.links[node as usize], link).reversed();
             self.last[node as usize] = end;
-            if node == exchange.cut {
-                return;
-            }
-            new = Node { parent: node, size: total - old.size, edge: old.edge.reversed() };
-            node = old.parent;
         }
     }
 
@@ -284,7 +310,6 @@ impl Tree {
         } else {
             (self.next[end as usize], self.previous[top as usize], self.len() - size, -shift)
         };
-        super::stat(4, count);
         let potential = &mut self.potential[..];
         let (next, previous) = (&self.next[..potential.len()], &self.previous[..potential.len()]);
         // Walking in from both ends keeps two loads in flight.

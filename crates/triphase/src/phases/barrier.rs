@@ -6,7 +6,7 @@
 
 use super::coordination::coordinate;
 use super::{Exit, Handover, Run};
-use crate::blocks::{Coupling, Ladder, Penalty, Scales, tune};
+use crate::blocks::{Coupling, Ladder, Penalty, Scales};
 use crate::control::Phase;
 use crate::network::Effort;
 
@@ -28,6 +28,8 @@ const PIECE: f64 = 0.03;
 const ROUNDING: f64 = 1e-13;
 /// The feasibility phase gives up after this many iterations in which the shifts do not halve.
 const PATIENCE: u32 = 20;
+/// Variables that moved in this many last iterations go to the finish.
+const MEMORY: u32 = 10;
 
 /// One side of a coupling row, as `sign * load <= limit`.
 #[derive(Clone, Copy, Debug)]
@@ -72,10 +74,7 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales) -> Result<Handover, Exit
     let outcome = reach_feasibility(run, &mut barrier, scales)
         .and_then(|is_feasible| if is_feasible { converge(run, &mut barrier) } else { Ok(()) });
     // Theorem 2.1 needs exact minimisers of (4), so any bound comes from the blocks at these prices.
-    run.hand_over(
-        outcome,
-        Handover { price: barrier.gradient(), memory: tune("BMEM", 10.0) as u32 },
-    )
+    run.hand_over(outcome, Handover { price: barrier.gradient(), memory: MEMORY })
 }
 
 /// The feasibility phase. Returns whether it brought every pole in to its limit.
@@ -133,7 +132,7 @@ impl Barrier {
     /// The barrier of (5), shifted past each limit that the relaxed point reaches or breaks.
     fn new(run: &Run<'_>, scales: &Scales) -> Self {
         let (coupling, load): (&Coupling, _) = (&run.blocks.coupling, run.blocks.load());
-        let unit = tune("THETA", FIRST_SHIFT) * scales.amount;
+        let unit = FIRST_SHIFT * scales.amount;
         let (mut sides, mut first) = (Vec::new(), vec![0]);
         for row in 0..coupling.len() {
             for (sign, limit) in [(1.0, coupling.upper[row]), (-1.0, -coupling.lower[row])] {
@@ -201,7 +200,7 @@ impl Penalty for Barrier {
         };
         for side in &self.sides[self.sides_of(row)] {
             let slack = side.slack(&self.load).max(side.floor);
-            ladder.step = ladder.step.min(*PIECE_T * slack);
+            ladder.step = ladder.step.min(PIECE * slack);
             ladder.reach[usize::from(side.sign > 0.0)] = side.sign * TRUST * slack;
         }
         ladder
@@ -221,4 +220,3 @@ impl Penalty for Barrier {
             .sum()
     }
 }
-static PIECE_T: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| tune("PIECE", PIECE));

@@ -58,9 +58,6 @@ pub(super) fn coordinate(
             break;
         }
     }
-    if crate::blocks::tune("V", 0.0) > 0.0 {
-        eprintln!("w {w:.2?} of {:.1?}", problem.longest);
-    }
     (0..blocks.len()).map(|block| w[block / group]).collect()
 }
 

@@ -2,14 +2,14 @@
 //! Lagrangian bound meets the objective.
 
 use super::{Exit, Handover, Run};
-use crate::blocks::{Failure, Master, Scales, Terms, tune};
+use crate::blocks::{Failure, Master, Scales, Terms};
 use crate::control::{Alarm, Phase};
 use crate::crossover::find_basis;
 use crate::highs::{Ending, Highs};
 use crate::model::Basis;
 
 /// An overloaded row may stay so at its price plus this many times its price scale.
-const FIRST_MARGIN: f64 = 10.0;
+const FIRST_MARGIN: f64 = 1.0;
 /// What that margin grows by whenever a round fails to halve the overload, and where it gives up.
 const MARGIN_GROWTH: f64 = 10.0;
 const LAST_MARGIN: f64 = 1e13;
@@ -30,7 +30,7 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
     let alarm = &run.monitor.alarm;
     run.blocks.free_unsettled(handover.memory);
     run.blocks.price(&handover.price, true, alarm)?;
-    let mut terms = Terms::new(handover.price, tune("EL", FIRST_MARGIN));
+    let mut terms = Terms::new(handover.price, FIRST_MARGIN);
     let mut overload = f64::INFINITY;
     while terms.margin <= LAST_MARGIN {
         run.keep_point_if_feasible();
@@ -41,14 +41,6 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
         let freed = run.blocks.price(&terms.price, true, alarm)?;
         let load = run.blocks.load();
         run.count(&load);
-        if tune("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "round {}x{} freed {freed} cpu {:.3}",
-                master.lp.rows(),
-                master.lp.columns(),
-                cpu()
-            );
-        }
         if run.is_exact() || (freed == 0 && !master.is_overloaded(&vertex.values)) {
             return Ok(());
         }
@@ -79,12 +71,4 @@ fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Exit> {
         Ending::Stopped => Err(Failure::Alarm.into()),
         _ => Err(Exit::Stalled),
     }
-}
-
-#[allow(unsafe_code)]
-pub(crate) fn cpu() -> f64 {
-    unsafe extern "C" {
-        fn clock() -> i64;
-    }
-    unsafe { clock() as f64 * 1e-6 }
 }

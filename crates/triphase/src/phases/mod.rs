@@ -4,6 +4,7 @@ mod barrier;
 mod coordination;
 mod finish;
 mod multiplier;
+mod prices;
 mod schedule;
 #[cfg(test)]
 mod tests;
@@ -58,9 +59,6 @@ pub(crate) fn solve(
     monitor: &Monitor,
 ) -> Attempt {
     let phase = (Phase::Relaxed, Instant::now(), 0);
-    if crate::blocks::tune("CPU", 0.0) > 0.0 {
-        eprintln!("cpu start {:.3}", finish::cpu());
-    }
     let blocks = Blocks::new(lp, structure, &monitor.alarm);
     let mut run = Run {
         blocks,
@@ -72,9 +70,6 @@ pub(crate) fn solve(
         finish_columns: 0,
     };
     let exit = run_phases(&mut run, method).err();
-    if crate::blocks::tune("TRACE", 0.0) > 0.0 {
-        eprintln!("exit {:.60}", format!("{exit:?}"));
-    }
     run.end_phase();
     let Run { blocks, phases, finish_columns, .. } = run;
     let proof = |ray| Solution { dual_ray: Some(ray), ..Solution::default() };
@@ -132,31 +127,6 @@ impl Run<'_> {
 
     fn end_phase(&mut self) {
         let (phase, began, iterations) = self.phase;
-        if crate::blocks::tune("STAT", 0.0) > 0.0 {
-            let s: Vec<usize> = crate::network::STATS
-                .iter()
-                .map(|s| s.swap(0, std::sync::atomic::Ordering::Relaxed))
-                .collect();
-            let p = s[1].max(1);
-            eprintln!(
-                "[pivots {}k degenerate {}% priced {} cycle {} subtree {} searches {} nodes {} uproots {}]",
-                p / 1000,
-                100 * s[2] / p,
-                s[0] / p,
-                s[3] / p,
-                s[4] / p,
-                s[5],
-                s[6] / s[5].max(1),
-                s[7]
-            );
-        }
-        if crate::blocks::tune("CPU", 0.0) > 0.0 {
-            eprintln!(
-                "cpu {phase} {:.3} its {iterations} work {}",
-                finish::cpu(),
-                self.blocks.blocks.iter().map(|b| b.work()).sum::<u64>()
-            );
-        }
         self.phases.push(PhaseReport::new(phase, iterations, self.blocks.objective(), began));
     }
 

@@ -5,6 +5,8 @@ use crate::blocks::Block;
 /// Blocks that move from the same loads each take up the whole overload, so more than two
 /// at once overshoot and diverge.
 const WIDEST: usize = 2;
+/// The lanes meet this often in a sweep. More keeps their loads fresher, and makes them wait more.
+const STAGES: usize = 6;
 
 /// Blocks that one thread visits in turn, each seeing the moves of those before it.
 pub(super) type Lane<'a> = Vec<&'a mut Block>;
@@ -16,8 +18,7 @@ pub(super) fn stages<'a>(
     threads: usize,
 ) -> Vec<Vec<Lane<'a>>> {
     let width = threads.min(WIDEST);
-    let per_stage =
-        blocks.len().div_ceil(crate::blocks::tune("STAGES", 6.0) as usize).next_multiple_of(width);
+    let per_stage = blocks.len().div_ceil(STAGES).next_multiple_of(width);
     let mut by_work: Vec<_> = work.iter().copied().zip(blocks).collect();
     by_work.sort_by_key(|&(work, _)| std::cmp::Reverse(work));
     let mut stages = Vec::new();

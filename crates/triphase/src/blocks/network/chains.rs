@@ -4,8 +4,8 @@
 //! that meet at a node with no third arc move together: each such chain is one column, and only
 //! the junctions between chains need rows.
 
-use super::part::Part;
-use super::solver::Restriction;
+use crate::blocks::part::Part;
+use crate::blocks::solver::Restriction;
 use crate::model::BasisStatus;
 use crate::network::Graph;
 

@@ -1,0 +1,88 @@
+//! A block's objective as the arc costs that the network simplex reads.
+
+use crate::blocks::Penalty;
+use crate::blocks::part::Part;
+use crate::blocks::penalty::{greater, lesser};
+use crate::network::{ArcCosts, Piece};
+
+/// Linear arc costs at fixed prices.
+pub(super) struct PricedCosts<'a> {
+    pub part: &'a Part,
+    pub weight: f64,
+    pub price: &'a [f64],
+}
+
+impl ArcCosts for PricedCosts<'_> {
+    #[inline]
+    fn piece(&self, arc: u32, flow: f64, up: bool) -> Piece {
+        let variable = &self.part.variables[arc as usize];
+        Piece::linear(
+            self.part.priced_cost(variable, self.weight, self.price),
+            variable.lower,
+            variable.upper,
+            flow,
+            up,
+        )
+    }
+
+    fn varies(&self, arc: u32) -> bool {
+        self.part.variables[arc as usize].is_coupled()
+    }
+
+    #[inline]
+    fn is_two_way(&self, arc: u32) -> bool {
+        self.part.variables[arc as usize].lower < 0.0
+    }
+}
+
+/// Each arc's cost plus its share of the penalty, linear between the breakpoints of its rows' ladders.
+pub(super) struct PenalisedCosts<'a> {
+    pub part: &'a Part,
+    pub penalty: &'a dyn Penalty,
+    pub radius: f64,
+}
+
+impl ArcCosts for PenalisedCosts<'_> {
+    #[inline]
+    fn piece(&self, arc: u32, flow: f64, up: bool) -> Piece {
+        let variable = &self.part.variables[arc as usize];
+        let lower = greater(variable.lower, variable.value - self.radius);
+        let upper = lesser(variable.upper, variable.value + self.radius);
+        let piece = Piece::linear(variable.cost, lower, upper, flow, up);
+        if variable.is_coupled() && !piece.is_wall() {
+            self.penalised(piece, arc, flow, up)
+        } else {
+            piece
+        }
+    }
+
+    fn varies(&self, arc: u32) -> bool {
+        self.part.variables[arc as usize].is_coupled()
+    }
+
+    #[inline]
+    fn is_two_way(&self, arc: u32) -> bool {
+        self.part.variables[arc as usize].lower < 0.0
+    }
+}
+
+impl PenalisedCosts<'_> {
+    fn penalised(&self, mut piece: Piece, arc: u32, flow: f64, up: bool) -> Piece {
+        let variable = &self.part.variables[arc as usize];
+        for entry in self.part.entries(variable) {
+            let ladder = self.penalty.ladder(entry.row as usize);
+            let Some(rung) = ladder.rung(variable.value, 1.0 / entry.weight, flow, up) else {
+                return Piece::wall(flow, up);
+            };
+            if !rung.is_flat {
+                let middle =
+                    (greater(rung.from, variable.lower) + lesser(rung.to, variable.upper)) / 2.0;
+                let change = entry.weight * (middle - variable.value);
+                piece.slope +=
+                    entry.coefficient * self.penalty.derivative(entry.row as usize, change);
+            }
+            (piece.from, piece.to) = (greater(piece.from, rung.from), lesser(piece.to, rung.to));
+        }
+        piece
+    }
+}

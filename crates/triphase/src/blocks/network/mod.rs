@@ -1,0 +1,138 @@
+//! A block that is a network, solved by our own network simplex.
+
+mod arcs;
+mod chains;
+mod costs;
+
+use costs::{PenalisedCosts, PricedCosts};
+
+use super::part::Part;
+use super::solver::{BlockSolver, Failure, Objective, Restriction};
+use crate::control::Alarm;
+use crate::network::{ArcCosts, Effort, Halt, MinCostFlow};
+
+/// A pivot takes about as long as one look at this many arcs.
+const ARCS_PER_PIVOT: u64 = 150;
+/// Prices are only this accurate, so a cycle of no cost at the true ones can look like a ray.
+/// It is a thousandth of what the verifier counts as zero.
+const PRICE_ACCURACY: f64 = 1e-9;
+/// A move is a circulation, so any multiple of it balances, but its rounding error grows with it.
+const LONGEST_MOVE: f64 = 100.0;
+
+pub(super) struct NetworkSolver {
+    flow: MinCostFlow,
+    /// Each of the block's rows: its number in the model, its node and its scale.
+    rows: Vec<(u32, u32, f64)>,
+    /// The node that has no row, if any arc ends there.
+    ground: Option<u32>,
+    total_supply: f64,
+    /// The weight of the costs and the radius of the box in the last solve.
+    terms: (f64, f64),
+    /// The arcs that the last solve moved away from the block's point, and their flows.
+    moved: Vec<(u32, f64)>,
+    solves: u64,
+}
+
+impl NetworkSolver {
+    /// Solves from the block's point. `price` is at most what the coupling rows charge in `costs`.
+    fn solve(
+        &mut self,
+        part: &Part,
+        costs: &impl ArcCosts,
+        terms: (f64, f64),
+        price: &[f64],
+        effort: Effort,
+        alarm: &Alarm,
+    ) -> Result<(), Halt> {
+        if self.solves > 0 {
+            for &arc in self.moved.iter().map(|(arc, _)| arc).chain(&part.free) {
+                self.flow.set_flow(arc, part.variables[arc as usize].value, costs);
+            }
+        }
+        if std::mem::replace(&mut self.terms, terms) != terms {
+            self.flow.reread(costs);
+        }
+        let outcome = self.flow.solve(costs, part.priced_costs(terms.0, price), effort, alarm);
+        // Until a solve has succeeded, the point is all zeros and the flow does not start from it.
+        self.moved = if self.solves > 0 {
+            self.flow.changes().collect()
+        } else {
+            self.flow.flows().collect()
+        };
+        outcome
+    }
+
+    /// Row multipliers from a value for each node, shifted so that the node without a row has none.
+    fn on_rows(&self, value: impl Fn(u32) -> f64, ungrounded_shift: f64) -> Vec<(u32, f64)> {
+        let shift = self.ground.map_or(ungrounded_shift, &value);
+        self.rows.iter().map(|&(row, node, scale)| (row, scale * (value(node) - shift))).collect()
+    }
+}
+
+impl BlockSolver for NetworkSolver {
+    fn minimise(
+        &mut self,
+        part: &Part,
+        objective: Objective<'_>,
+        alarm: &Alarm,
+    ) -> Result<Vec<(u32, f64)>, Failure> {
+        let outcome = match objective {
+            Objective::Priced { weight, price } => {
+                let (costs, terms) =
+                    (&PricedCosts { part, weight, price }, (weight, f64::INFINITY));
+                match self.solve(part, costs, terms, price, Effort::OPTIMUM, alarm) {
+                    Err(Halt::NegativeCycle(_)) => {
+                        let effort = Effort {
+                            least_gain: PRICE_ACCURACY * part.largest_term(weight, price),
+                            ..Effort::OPTIMUM
+                        };
+                        self.solve(part, costs, terms, price, effort, alarm)
+                    }
+                    outcome => outcome,
+                }
+            }
+            Objective::Penalised { penalty, radius, effort } => self.solve(
+                part,
+                &PenalisedCosts { part, penalty, radius },
+                (1.0, radius),
+                penalty.prices(),
+                effort,
+                alarm,
+            ),
+        };
+        match outcome {
+            Ok(()) => {
+                self.solves += 1;
+                Ok(self.moved.clone())
+            }
+            Err(Halt::NegativeCycle(arcs)) => {
+                Err(Failure::Ray(arcs.into_iter().map(|(arc, _)| arc).collect()))
+            }
+            Err(Halt::Infeasible(inside)) => {
+                // If demands exceed supplies, the proof is on the side that is short.
+                let shift = f64::from(self.total_supply < 0.0);
+                Err(Failure::Infeasible(
+                    self.on_rows(|node| f64::from(inside[node as usize]), shift),
+                ))
+            }
+            Err(Halt::Alarm) => Err(Failure::Alarm),
+        }
+    }
+
+    fn duals(&self) -> Vec<(u32, f64)> {
+        let potential = self.flow.potentials();
+        self.on_rows(|node| -potential[node as usize], 0.0)
+    }
+
+    fn restrict(&self, part: &Part) -> Restriction {
+        chains::restrict(self.flow.graph(), part, &self.flow.potentials())
+    }
+
+    fn longest_move(&self) -> f64 {
+        LONGEST_MOVE
+    }
+
+    fn work(&self) -> u64 {
+        self.flow.pivots() + self.solves * self.flow.graph().arcs() as u64 / ARCS_PER_PIVOT
+    }
+}

@@ -1,0 +1,134 @@
+//! The multipliers of the sweeps, and the penalty that they put on the coupling rows.
+//!
+//! A row costs `ρ/2 dist(load + π/ρ, range)²`, the term of the augmented Lagrangian.
+
+use crate::blocks::{Coupling, Ladder, Penalty, Scales};
+
+/// `ρ` at rest, in units of a row's price scale over its load scale. A stiffer penalty takes
+/// fewer pivots in the sweeps, and leaves more for the finish.
+const STIFFNESS: f64 = 1.0;
+/// `h` in the first sweep, as a share of a row's load scale, and what each sweep multiplies it by.
+const FIRST_FINENESS: f64 = 0.6;
+const REFINEMENT: f64 = 0.91;
+/// Finer steps would drown in the rounding of the loads.
+const FINEST: f64 = 1e-9;
+/// A row's urgency rises while its price keeps moving one way, and falls otherwise. Prices differ
+/// by orders of magnitude, and this is how the large ones arrive in tens of sweeps, not thousands.
+const URGENCY_RISE: f64 = 1.35;
+const URGENCY_FALL: f64 = 0.55;
+const MOST_URGENT: f64 = 1000.0;
+
+/// One coupling row's penalty during a sweep.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Row {
+    /// The loads between which the penalty is zero: the row's range, moved by `-π/ρ`.
+    free: [f64; 2],
+    stiffness: f64,
+    step: f64,
+}
+
+impl Row {
+    #[inline]
+    fn derivative(&self, load: f64) -> f64 {
+        let [lower, upper] = self.free;
+        let above_lower = if load < lower { lower } else { load };
+        self.stiffness * (load - if above_lower > upper { upper } else { above_lower })
+    }
+}
+
+pub(super) struct Multipliers {
+    pub price: Vec<f64>,
+    pub last_change: Vec<f64>,
+    /// The factor by which a row is stiffer, and its steps finer, than its scale suggests.
+    urgency: Vec<f64>,
+    /// The step as a share of a row's load scale.
+    pub fineness: f64,
+}
+
+/// How much a sweep changed the prices.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Unrest {
+    /// `Σ Δπ² / ρ`, which falls to zero as the method converges, as a share of the costs.
+    pub energy: f64,
+    /// The share of the priced rows that gained or lost their price.
+    pub turnover: f64,
+}
+
+impl Multipliers {
+    pub fn new(scales: &Scales) -> Self {
+        let rows = scales.load.len();
+        Self {
+            price: vec![0.0; rows],
+            last_change: vec![0.0; rows],
+            urgency: vec![1.0; rows],
+            fineness: FIRST_FINENESS,
+        }
+    }
+
+    pub fn penalties(&self, coupling: &Coupling, scales: &Scales) -> Vec<Row> {
+        let row = |row: usize| {
+            let size = scales.usual_load[row] / self.urgency[row];
+            let stiffness = STIFFNESS * scales.price[row] / size;
+            let free = [coupling.lower[row], coupling.upper[row]]
+                .map(|end| end - self.price[row] / stiffness);
+            Row { free, stiffness, step: self.fineness * size }
+        };
+        (0..coupling.len()).map(row).collect()
+    }
+
+    /// Sets each price to its penalty's derivative at `load`.
+    pub fn update(&mut self, rows: &[Row], load: &[f64], scales: &Scales) -> Unrest {
+        let (mut energy, mut priced, mut turned) = (0.0, 1.0, 0.0);
+        for (at, (row, &load)) in rows.iter().zip(load).enumerate() {
+            let price = row.derivative(load);
+            let before = std::mem::replace(&mut self.price[at], price);
+            let change = price - before;
+            energy += change * change / row.stiffness;
+            priced += f64::from(price != 0.0);
+            turned += f64::from((price == 0.0) != (before == 0.0));
+            let persists = change * std::mem::replace(&mut self.last_change[at], change) > 0.0;
+            let factor = if persists { URGENCY_RISE } else { URGENCY_FALL };
+            self.urgency[at] = (factor * self.urgency[at]).clamp(1.0, MOST_URGENT);
+        }
+        self.fineness = (REFINEMENT * self.fineness).max(FINEST);
+        Unrest { energy: energy / scales.total_cost, turnover: turned / priced }
+    }
+}
+
+/// The rows' penalties, seen from the loads that one lane of a sweep knows.
+pub(super) struct Augmented<'a> {
+    rows: &'a [Row],
+    pub load: Vec<f64>,
+    price: Vec<f64>,
+}
+
+impl<'a> Augmented<'a> {
+    pub fn new(rows: &'a [Row], load: Vec<f64>) -> Self {
+        let price = rows.iter().zip(&load).map(|(row, &load)| row.derivative(load)).collect();
+        Self { rows, load, price }
+    }
+
+    pub fn shift(&mut self, row: usize, change: f64) {
+        self.load[row] += change;
+        self.price[row] = self.rows[row].derivative(self.load[row]);
+    }
+}
+
+impl Penalty for Augmented<'_> {
+    fn ladder(&self, row: usize) -> Ladder {
+        let Row { free, step, .. } = self.rows[row];
+        Ladder {
+            step,
+            flat: free.map(|end| end - self.load[row]),
+            reach: [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+
+    fn derivative(&self, row: usize, change: f64) -> f64 {
+        self.rows[row].derivative(self.load[row] + change)
+    }
+
+    fn prices(&self) -> &[f64] {
+        &self.price
+    }
+}
