@@ -45,6 +45,9 @@ mod structure;
 mod testing;
 mod verify;
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub use api::kernels;
 pub use api::{
     Answer, BlockSize, Bottleneck, Check, Inspection, Model, NetworkReport, ReadOptions, Seconds,
     Shortfall, check, ensure_writable, inspect, solve,

@@ -4,6 +4,8 @@ mod answer;
 mod audit;
 mod check;
 mod inspection;
+#[cfg(feature = "bench")]
+pub mod kernels;
 mod lp;
 mod model;
 mod network;

@@ -5,6 +5,8 @@
 
 mod descent;
 mod estimate;
+#[cfg(feature = "bench")]
+pub(crate) mod kernel;
 mod layout;
 mod linear;
 mod rays;
