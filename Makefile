@@ -5,9 +5,10 @@ FLAGS := --release --workspace --locked
 CARGO := PATH="$${CARGO_HOME:-$$HOME/.cargo}/bin:$$PATH" cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 TRIPHASE := $(TARGET)/release/triphase
-PYTHON_FILES := $(shell git ls-files '*.py' '*.pyi' 2>/dev/null)
+PYTHON_FILES := $(wildcard bench/*.py)
+BENCH := .venv/bin/python -m bench
 
-.PHONY: build run test lint setup
+.PHONY: build run test lint setup bench bench-report bench-kernels bench-test growth
 
 ## Builds target/release/triphase.
 build: setup
@@ -23,15 +24,35 @@ test: setup
 	$(CARGO) test $(FLAGS)
 
 ## Checks formatting, lints and types. Any warning fails.
-lint: $(if $(PYTHON_FILES),.venv/lint-tools)
+lint: .venv/lint-tools .venv/bench-tools
 	@scripts/setup.sh rustfmt clippy
 	$(CARGO) fmt --all --check
-	$(CARGO) clippy $(FLAGS) --all-targets -- -D warnings
-ifneq ($(PYTHON_FILES),)
+	$(CARGO) clippy $(FLAGS) --all-targets --features triphase/bench -- -D warnings
 	.venv/bin/ruff check $(PYTHON_FILES)
 	.venv/bin/ruff format --check $(PYTHON_FILES)
 	.venv/bin/mypy --strict $(PYTHON_FILES)
-endif
+
+## Times triphase beside HiGHS and Clp, on generated models or on MODELS=folder.
+## OPTIONS=--help lists the options of this target and of the next two.
+bench: build .venv/bench-tools
+	@scripts/setup.sh clp || echo "bench: going on without Clp" >&2
+	$(BENCH) race --binary $(TRIPHASE) $(OPTIONS) $(MODELS)
+
+## Merges RESULTS="a.json b.json" into a table and a plot. OPTIONS=--docs puts them in the docs.
+bench-report: .venv/bench-tools
+	$(BENCH) report $(OPTIONS) $(RESULTS)
+
+## Solves each generator's model at its usual size and at ten times that.
+growth: build .venv/bench-tools
+	$(BENCH) growth --binary $(TRIPHASE) $(OPTIONS)
+
+## Times the inner loops. OPTIONS go to criterion: a name such as `pivoting` runs only those.
+bench-kernels: setup
+	$(CARGO) bench $(FLAGS:--release=--profile release) --features triphase/bench --bench kernels -- $(OPTIONS)
+
+## Tests the scripts behind `bench`.
+bench-test: .venv/bench-tools
+	.venv/bin/python -m unittest discover --start-directory bench --top-level-directory .
 
 ## Installs what the build needs and this machine lacks.
 setup:
@@ -43,4 +64,8 @@ setup:
 
 .venv/lint-tools: .venv/bin/pip
 	.venv/bin/pip install --quiet ruff mypy
+	@touch $@
+
+.venv/bench-tools: bench/requirements.txt .venv/bin/pip
+	.venv/bin/pip install --quiet --requirement $<
 	@touch $@

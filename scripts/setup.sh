@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what the build needs and this machine lacks: a C++ compiler, cmake, libclang and Rust.
-# Arguments ask for more: rustfmt, clippy, python. It does nothing where nothing is missing.
+# Arguments ask for more: rustfmt, clippy, python, clp. It does nothing where nothing is missing.
 set -eu
 cd "$(dirname "$0")/.."
 PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
@@ -44,6 +44,7 @@ set_up_linux() {
     has_libclang || set -- "$@" libclang-dev
     has_rust || has rustup || has curl || set -- "$@" curl ca-certificates
     if wants python && ! has_venv; then set -- "$@" python3-venv; fi
+    if wants clp && ! has clp; then set -- "$@" coinor-clp; fi
     [ $# = 0 ] && return
     has apt-get || fail "install this system's equivalents of these Debian packages: $*"
     echo "setup: installing $*"
@@ -57,9 +58,12 @@ set_up_macos() {
         xcode-select --install
         fail "try again once Apple's command line tools are installed"
     fi
-    has cmake && return
-    has brew || fail "install cmake, or Homebrew so that this script can"
-    brew install cmake
+    set --
+    has cmake || set -- cmake
+    if wants clp && ! has clp; then set -- "$@" clp; fi
+    [ $# = 0 ] && return
+    has brew || fail "install $*, or Homebrew so that this script can"
+    brew install "$@"
 }
 
 set_up_rust() {

@@ -1,0 +1,79 @@
+"""The three commands. A race or a growth run exits with 1 unless each optimum was found."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from pathlib import Path
+
+from . import BenchError, arguments, growth, models, race, report, results, table
+from .results import OURS, Race, Results, Run
+from .solvers import Triphase
+from .standing import is_sound
+
+INTERRUPTED = 130
+
+
+def run_races(options: Namespace) -> bool:
+    triphase = Triphase(options.binary.absolute(), options.threads)
+    rules = race.Rules(options.peers, options.rounds, options.time_limit, options.cut_off)
+    path = options.results or arguments.ROOT / time.strftime("bench/results/%Y%m%d-%H%M%S.json")
+    if path.suffix != ".json":
+        raise BenchError(f"{path}: the name of the results must end in .json")
+    files = models.find(options.models)
+    found = Results([race.conditions(triphase, rules)], [])
+    for name in files or models.SAMPLES:
+        with tempfile.TemporaryDirectory() as folder:
+            scratch = Path(folder)
+            try:
+                model = files.get(name) or models.generate(triphase, *models.SAMPLES[name], scratch)
+                model = models.plain(triphase, model, scratch)
+            except BenchError as error:
+                found.races.append(Race(name, 0, {OURS: [Run("failed", detail=str(error))]}))
+            else:
+                found.races.append(race.run_race(name, model, triphase, rules))
+        found.save(path)
+    print(table.markdown(found))
+    report.write(found, path.with_suffix(".md"))
+    print(f"Wrote {path}, and the table (.md) and the plot (.svg) beside it.")
+    return all(map(is_sound, found.races))
+
+
+def run_report(options: Namespace) -> bool:
+    merged = results.merge([results.load(path) for path in options.results])
+    if options.output.suffix != ".md":
+        raise BenchError(f"{options.output}: the name of the table must end in .md")
+    page = report.PAGE if options.docs else options.output
+    (report.write_into if options.docs else report.write)(merged, page)
+    print(table.markdown(merged))
+    print(f"Wrote {page} and {page.with_suffix('.svg')}.")
+    return True
+
+
+def run_growth(options: Namespace) -> bool:
+    triphase = Triphase(options.binary.absolute(), options.threads)
+    trial = growth.Trial(options.factor, options.time_limit, options.memory_limit)
+    solved = True
+    for kind in options.kinds:
+        runs = growth.measure(triphase, kind, trial)
+        print(growth.markdown(runs), flush=True)
+        solved &= all(run.outcome == "optimal" for run in runs.values())
+    return solved
+
+
+def main() -> int:
+    options = arguments.parse()
+    command = {"race": run_races, "report": run_report, "growth": run_growth}[options.command]
+    try:
+        return 0 if command(options) else 1
+    except (BenchError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+if __name__ == "__main__":
+    sys.exit(main())
