@@ -17,7 +17,8 @@ pub(super) struct Factors {
     pub rank: Vec<u32>,
     /// The candidate that each pivot took, or the row that none of them could cover.
     pub sources: Vec<Source>,
-    pub diagonal: Vec<f64>,
+    /// One over each entry of `U`'s diagonal.
+    pub reciprocal: Vec<f64>,
     /// By columns, without the diagonal. `L`'s is all ones.
     pub lower: SparseMatrix,
     pub upper: SparseMatrix,
@@ -242,7 +243,7 @@ impl Factors {
         self.rank.clear();
         self.rank.resize(rows, NONE);
         self.sources.clear();
-        self.diagonal.clear();
+        self.reciprocal.clear();
         self.lower.clear();
         self.upper.clear();
     }
@@ -252,7 +253,7 @@ impl Factors {
     fn close_pivot(&mut self, row: u32, source: Source, pivot: f64) {
         self.rank[row as usize] = self.sources.len() as u32;
         self.sources.push(source);
-        self.diagonal.push(pivot);
+        self.reciprocal.push(1.0 / pivot);
         self.lower.push_lane([]);
         self.upper.push_lane([]);
     }

@@ -10,6 +10,7 @@
 mod elimination;
 mod inverse;
 mod probe;
+mod scatter;
 #[cfg(test)]
 mod tests;
 mod walk;
@@ -35,14 +36,10 @@ pub(crate) fn find_basis(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -
     let limit = PATIENCE * matrix.lanes();
     let mut goes_on = true;
     while goes_on && walk.solves < limit && alarm.rung().is_none() {
-        if !walk.inverse.is_worn() {
-            goes_on = walk.enter_batch();
-            continue;
-        }
         // A second thread factors the basis while the first goes on from it.
         let (basis, done) = (walk.basis.clone(), walk.inverse.exchanges());
         (goes_on, ()) = rayon::join(
-            || walk.enter_batch(),
+            || walk.enter_batches(),
             || elimination.factor(&matrix, lp.rows(), &basis, &mut factors),
         );
         if !walk.catch_up(&mut factors, done) {

@@ -127,10 +127,17 @@ impl<'a> Walk<'a> {
         Basis { rows: columns.split_off(self.variables.len() - self.basis.len()), columns }
     }
 
-    /// Prices once and lets the best variables enter. Returns whether the walk should go on.
-    pub fn enter_batch(&mut self) -> bool {
-        let batch = self.choose_batch();
-        !batch.is_empty() && batch.into_iter().try_for_each(|index| self.enter(index)).is_ok()
+    /// Prices and pivots for about as long as a factorisation takes. Returns whether the walk should go on.
+    pub fn enter_batches(&mut self) -> bool {
+        while !self.inverse.is_worn() {
+            let batch = self.choose_batch();
+            if batch.is_empty()
+                || batch.into_iter().try_for_each(|index| self.enter(index)).is_err()
+            {
+                return false;
+            }
+        }
+        true
     }
 
     /// The variables that promise most, best first. Those between their bounds must move even for nothing.

@@ -15,7 +15,7 @@ pub(crate) use watch::STACK_BYTES;
 use watch::{INTERRUPT_CALLBACKS, Signals, poll_alarm};
 
 use crate::control::Alarm;
-use crate::model::{Basis, BasisStatus, Lp, Sense, SparseMatrix};
+use crate::model::{Basis, BasisStatus, Lp, Sense};
 
 type RayGetter = unsafe extern "C" fn(*const c_void, *mut HighsInt, *mut f64) -> HighsInt;
 
@@ -267,30 +267,6 @@ impl Highs {
                 int(lower.len()) - 1,
                 lower.as_ptr(),
                 upper.as_ptr(),
-            )
-        };
-        self.record(status);
-    }
-
-    /// Appends the columns of `more`, whose entries refer to this instance's rows.
-    pub fn add_columns(&mut self, more: &Lp) {
-        let SparseMatrix { start, index, value } = &more.matrix;
-        assert_eq!(
-            [more.matrix.lanes(), more.column_lower.len(), more.column_upper.len()],
-            [more.columns(); 3]
-        );
-        // SAFETY: the lengths were just checked.
-        let status = unsafe {
-            sys::Highs_addCols(
-                self.raw.as_ptr(),
-                int(more.columns()),
-                more.cost.as_ptr(),
-                more.column_lower.as_ptr(),
-                more.column_upper.as_ptr(),
-                int(index.len()),
-                start.as_ptr().cast(),
-                index.as_ptr().cast(),
-                value.as_ptr(),
             )
         };
         self.record(status);

@@ -11,7 +11,7 @@ use crate::control::Alarm;
 
 /// An arc that has been empty for this many solves goes dormant.
 const IDLE_SOLVES: u32 = 2;
-/// Idle arcs are looked for once in this many solves, as that rebuilds the tree.
+/// Idle arcs are looked for after the first solve and then once in this many, as that rebuilds the tree.
 const RETIREMENT_PERIOD: u32 = 3;
 /// A flow below this share of the largest supply is rounding.
 const FLOW_TOLERANCE: f64 = 1e-11;
@@ -91,7 +91,7 @@ impl MinCostFlow {
         alarm: &Alarm,
     ) -> Result<(), Halt> {
         self.solves += 1;
-        if self.solves.is_multiple_of(RETIREMENT_PERIOD) {
+        if self.solves % RETIREMENT_PERIOD == 2 {
             self.retire_idle_arcs(costs);
         }
         self.simplex.reprice(self.penalty, costs);
@@ -322,7 +322,7 @@ impl MinCostFlow {
         let (dormant, slot) = (&mut self.dormant, &mut self.slot);
         let old_seats = self.simplex.retain(
             |arc| {
-                arc.last_used + IDLE_SOLVES >= now
+                arc.last_used > now.saturating_sub(IDLE_SOLVES + 1)
                     || arc.flow.abs() > tolerance
                     || dormant_slope(arc.id, costs).is_none()
             },

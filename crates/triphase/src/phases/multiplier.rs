@@ -5,8 +5,8 @@
 
 use rayon::prelude::*;
 
-use super::prices::{Augmented, Multipliers, Row, Unrest};
-use super::schedule::{Lane, stages};
+use super::prices::{ARRIVED, Augmented, Multipliers, Row, Unrest};
+use super::schedule::{Lane, lanes};
 use super::{Exit, Handover, Run};
 use crate::blocks::{Failure, Scales};
 use crate::control::{Alarm, Phase};
@@ -15,12 +15,11 @@ use crate::network::Effort;
 /// The finish takes over after this many calm sweeps in a row.
 const CALM_SWEEPS: u32 = 3;
 /// A calm sweep has no more unrest than this.
-const CALM_ENERGY: f64 = 1e-6;
+const CALM_ENERGY: f64 = 2e-7;
 const CALM_TURNOVER: f64 = 0.005;
 /// Where ties keep rows going in and out of use, it takes over once the steps are this fine and
-/// the large prices have stopped climbing. From there on it is the cheaper way to make progress.
-const LAST_FINENESS: f64 = 0.003;
-const LAST_ENERGY: f64 = 1e-4;
+/// the large prices have arrived. From there on it is the cheaper way to make progress.
+const LAST_FINENESS: f64 = 0.001;
 /// The most sweeps before a finish, and without one.
 const MOST_SWEEPS: u32 = 150;
 const MOST_SWEEPS_ALONE: u32 = 1000;
@@ -54,12 +53,13 @@ fn sweep_until_settled(
             searches: 1,
             least_gain: LEAST_GAIN * multipliers.fineness * scales.unit_cost,
         };
-        load = sweep(run, &rows, load, &mut work, effort)?;
+        sweep(run, &rows, &load, &mut work, effort)?;
+        load = run.blocks.load();
         let Unrest { energy, turnover } = multipliers.update(&rows, &load, scales);
         run.count(&load);
 
         calm = if energy <= CALM_ENERGY && turnover <= CALM_TURNOVER { calm + 1 } else { 0 };
-        let is_fine = multipliers.fineness <= LAST_FINENESS && energy <= LAST_ENERGY;
+        let is_fine = multipliers.fineness <= LAST_FINENESS && energy <= ARRIVED;
         if run.settings.finish && (calm == CALM_SWEEPS || is_fine) {
             break;
         }
@@ -86,41 +86,37 @@ fn review(run: &mut Run<'_>, multipliers: &Multipliers, is_stuck: bool) -> Resul
     Ok(run.is_proven())
 }
 
-/// Moves every block once, and returns the new loads. `work` is what each block took last time.
+/// Moves every block once from `load`. `work` is what each block took last time.
 fn sweep(
     run: &mut Run<'_>,
     rows: &[Row],
-    mut load: Vec<f64>,
+    load: &[f64],
     work: &mut [u64],
     effort: Effort,
-) -> Result<Vec<f64>, Failure> {
+) -> Result<(), Failure> {
     let before: Vec<u64> = run.blocks.blocks.iter().map(|block| block.work()).collect();
-    for stage in stages(&mut run.blocks.blocks, work, rayon::current_num_threads()) {
-        let start = load.clone();
-        let visit =
-            |lane| visit(lane, Augmented::new(rows, start.clone()), effort, &run.monitor.alarm);
-        for moved in stage.into_par_iter().map(visit).collect::<Vec<_>>() {
-            for ((load, moved), start) in load.iter_mut().zip(moved?).zip(&start) {
-                *load += moved - start;
-            }
-        }
-    }
+    let lanes = lanes(&mut run.blocks.blocks, work, rayon::current_num_threads());
+    let damping = lanes.len() as f64;
+    let visit = |lane| {
+        visit(lane, Augmented::new(rows, load.to_vec(), damping), effort, &run.monitor.alarm)
+    };
+    lanes.into_par_iter().map(visit).collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
     for ((work, block), before) in work.iter_mut().zip(&run.blocks.blocks).zip(before) {
         *work = block.work() - before;
     }
-    Ok(load)
+    Ok(())
 }
 
-/// Moves a lane's blocks in turn, and returns the loads after them.
+/// Moves a lane's blocks in turn.
 fn visit(
     lane: Lane<'_>,
     mut penalty: Augmented<'_>,
     effort: Effort,
     alarm: &Alarm,
-) -> Result<Vec<f64>, Failure> {
+) -> Result<(), Failure> {
     for block in lane {
         block.propose(&penalty, effort, alarm)?;
         block.advance(1.0, |row, change| penalty.shift(row, change));
     }
-    Ok(penalty.load)
+    Ok(())
 }

@@ -9,12 +9,15 @@ use crate::blocks::{Coupling, Ladder, Penalty, Scales};
 const STIFFNESS: f64 = 1.0;
 /// `h` in the first sweep, as a share of a row's load scale, and what each sweep multiplies it by.
 const FIRST_FINENESS: f64 = 0.6;
-const REFINEMENT: f64 = 0.91;
+const REFINEMENT: f64 = 0.92;
+/// Below this energy the large prices have arrived, only detail is left, and the steps shrink faster.
+pub(super) const ARRIVED: f64 = 1e-4;
+const LATE_REFINEMENT: f64 = 0.85;
 /// Finer steps would drown in the rounding of the loads.
 const FINEST: f64 = 1e-9;
 /// A row's urgency rises while its price keeps moving one way, and falls otherwise. Prices differ
 /// by orders of magnitude, and this is how the large ones arrive in tens of sweeps, not thousands.
-const URGENCY_RISE: f64 = 1.35;
+const URGENCY_RISE: f64 = 1.3;
 const URGENCY_FALL: f64 = 0.55;
 const MOST_URGENT: f64 = 1000.0;
 
@@ -90,26 +93,34 @@ impl Multipliers {
             let factor = if persists { URGENCY_RISE } else { URGENCY_FALL };
             self.urgency[at] = (factor * self.urgency[at]).clamp(1.0, MOST_URGENT);
         }
-        self.fineness = (REFINEMENT * self.fineness).max(FINEST);
-        Unrest { energy: energy / scales.total_cost, turnover: turned / priced }
+        let energy = energy / scales.total_cost;
+        self.fineness = (self.fineness
+            * if energy > ARRIVED { REFINEMENT } else { LATE_REFINEMENT })
+        .max(FINEST);
+        Unrest { energy, turnover: turned / priced }
     }
 }
 
-/// The rows' penalties, seen from the loads that one lane of a sweep knows.
+/// The rows' penalties as one lane of a sweep sees them.
+///
+/// Lanes that move from the same loads would each take up a whole overload, and oscillate. So a
+/// lane counts its changes `damping` times, as if every lane did as it does. By Jensen's
+/// inequality their moves together then lower the true penalty.
 pub(super) struct Augmented<'a> {
     rows: &'a [Row],
-    pub load: Vec<f64>,
+    load: Vec<f64>,
     price: Vec<f64>,
+    damping: f64,
 }
 
 impl<'a> Augmented<'a> {
-    pub fn new(rows: &'a [Row], load: Vec<f64>) -> Self {
+    pub fn new(rows: &'a [Row], load: Vec<f64>, damping: f64) -> Self {
         let price = rows.iter().zip(&load).map(|(row, &load)| row.derivative(load)).collect();
-        Self { rows, load, price }
+        Self { rows, load, price, damping }
     }
 
     pub fn shift(&mut self, row: usize, change: f64) {
-        self.load[row] += change;
+        self.load[row] += self.damping * change;
         self.price[row] = self.rows[row].derivative(self.load[row]);
     }
 }
@@ -119,13 +130,13 @@ impl Penalty for Augmented<'_> {
         let Row { free, step, .. } = self.rows[row];
         Ladder {
             step,
-            flat: free.map(|end| end - self.load[row]),
+            flat: free.map(|end| (end - self.load[row]) / self.damping),
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }
     }
 
     fn derivative(&self, row: usize, change: f64) -> f64 {
-        self.rows[row].derivative(self.load[row] + change)
+        self.rows[row].derivative(self.load[row] + self.damping * change)
     }
 
     fn prices(&self) -> &[f64] {

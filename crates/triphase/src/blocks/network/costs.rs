@@ -1,7 +1,7 @@
 //! A block's objective as the arc costs that the network simplex reads.
 
 use crate::blocks::Penalty;
-use crate::blocks::part::Part;
+use crate::blocks::part::{Part, Variable};
 use crate::blocks::penalty::{greater, lesser};
 use crate::network::{ArcCosts, Piece};
 
@@ -50,7 +50,7 @@ impl ArcCosts for PenalisedCosts<'_> {
         let upper = lesser(variable.upper, variable.value + self.radius);
         let piece = Piece::linear(variable.cost, lower, upper, flow, up);
         if variable.is_coupled() && !piece.is_wall() {
-            self.penalised(piece, arc, flow, up)
+            self.penalised(piece, variable, flow, up)
         } else {
             piece
         }
@@ -67,8 +67,8 @@ impl ArcCosts for PenalisedCosts<'_> {
 }
 
 impl PenalisedCosts<'_> {
-    fn penalised(&self, mut piece: Piece, arc: u32, flow: f64, up: bool) -> Piece {
-        let variable = &self.part.variables[arc as usize];
+    #[inline]
+    fn penalised(&self, mut piece: Piece, variable: &Variable, flow: f64, up: bool) -> Piece {
         for entry in self.part.entries(variable) {
             let ladder = self.penalty.ladder(entry.row as usize);
             let Some(rung) = ladder.rung(variable.value, 1.0 / entry.weight, flow, up) else {
