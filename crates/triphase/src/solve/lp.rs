@@ -105,3 +105,6 @@ impl Solved {
         self
     }
 }
+
+#[cfg(test)]
+mod tests;
