@@ -199,15 +199,6 @@ impl Block {
         })
     }
 
-    /// Writes the block's point into the model's columns.
-    pub(super) fn write_values(&self, values: &mut [f64]) {
-        for (variable, origin) in self.part.variables.iter().zip(&self.part.origins) {
-            if let Some(origin) = origin {
-                values[origin.column as usize] = origin.shift + origin.scale * variable.value;
-            }
-        }
-    }
-
     fn set_free(&mut self, index: u32) {
         if !std::mem::replace(&mut self.part.variables[index as usize].is_free, true) {
             self.part.free.push(index);

@@ -1,4 +1,4 @@
-//! All the blocks of a model, with the best point and the best bound that they have given.
+//! All the blocks of a model, with their present point and the best bound that they have given.
 
 use rayon::prelude::*;
 
@@ -9,7 +9,10 @@ use super::{Block, Coupling, Failure};
 use crate::control::Alarm;
 use crate::model::{Lp, Solution};
 use crate::structure::Structure;
-use crate::verify::proves_infeasible;
+use crate::verify::{max_violation, proves_infeasible};
+
+/// A violation that no point in floating point could be sure to better.
+const ROUNDING: f64 = 1e-10;
 
 /// Results are collected for each block and added in order, so no sum depends on the threads.
 pub(crate) struct Blocks<'a> {
@@ -19,8 +22,6 @@ pub(crate) struct Blocks<'a> {
     /// The best proven bound on the cost, and the model's duals that prove it.
     bound: f64,
     duals: Option<Vec<f64>>,
-    /// The cost and values of a feasible point that the blocks have since left.
-    kept: Option<(f64, Vec<f64>)>,
     has_point: bool,
 }
 
@@ -59,15 +60,7 @@ impl<'a> Blocks<'a> {
         if !coupling.loose.is_empty() {
             blocks.push(network(&[], &coupling.loose));
         }
-        Self {
-            lp,
-            coupling,
-            blocks,
-            bound: f64::NEG_INFINITY,
-            duals: None,
-            kept: None,
-            has_point: false,
-        }
+        Self { lp, coupling, blocks, bound: f64::NEG_INFINITY, duals: None, has_point: false }
     }
 
     /// Moves each block to its own minimum, whose sum is the first bound.
@@ -142,20 +135,13 @@ impl<'a> Blocks<'a> {
         self.reported(self.bound)
     }
 
-    /// Remembers the present point, which is feasible, in case the solve stops at a worse one.
-    pub fn keep_point(&mut self) {
-        if self.kept.as_ref().is_none_or(|(cost, _)| self.cost() < *cost) {
-            self.kept = Some((self.cost(), self.values()));
+    /// The present point and the duals of the best bound, as the model's own.
+    pub fn into_solution(self) -> Solution {
+        Solution {
+            values: self.has_point.then(|| self.values()),
+            duals: self.duals,
+            ..Solution::default()
         }
-    }
-
-    /// The best point and duals, as the model's own.
-    pub fn into_solution(mut self, tolerance: f64) -> Solution {
-        let is_feasible = self.coupling.violation(&self.load()) <= tolerance;
-        let kept = self.kept.take().filter(|(cost, _)| !is_feasible || *cost < self.cost());
-        let values =
-            kept.map(|(_, values)| values).or_else(|| self.has_point.then(|| self.values()));
-        Solution { values, duals: self.duals, ..Solution::default() }
     }
 
     fn quote(
@@ -196,11 +182,26 @@ impl<'a> Blocks<'a> {
         multipliers
     }
 
+    /// The present point in the model's columns: tidied, unless that would leave it less feasible.
     fn values(&self) -> Vec<f64> {
-        let mut values = vec![0.0; self.lp.columns()];
-        self.blocks.iter().for_each(|block| block.write_values(&mut values));
-        self.coupling.fill_slacks(self.lp, &self.load(), &mut values);
-        values
+        let tidy = self.gather(|block| block.solver.tidy_values(&block.part));
+        let violation = max_violation(self.lp, &tidy);
+        if violation <= ROUNDING {
+            return tidy;
+        }
+        let plain = self.gather(|block| block.part.values());
+        if violation <= max_violation(self.lp, &plain) { tidy } else { plain }
+    }
+
+    fn gather(&self, values_of: impl Fn(&Block) -> Vec<f64> + Sync) -> Vec<f64> {
+        let of_blocks: Vec<_> = self.blocks.par_iter().map(&values_of).collect();
+        let mut columns = vec![0.0; self.lp.columns()];
+        self.blocks
+            .iter()
+            .zip(of_blocks)
+            .for_each(|(block, values)| block.part.write(&values, &mut columns));
+        self.coupling.fill_slacks(self.lp, &self.load(), &mut columns);
+        columns
     }
 
     fn reported(&self, cost: f64) -> f64 {

@@ -13,7 +13,7 @@ use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
 use crate::model::{Basis, BasisStatus, Lp};
 
-/// Rungs to either side of the present load. The last ends the trust region, thousands of steps away.
+/// Rungs to either side of the present load. The last ends the trust region, hundreds of steps away or more.
 const RUNGS: usize = 8;
 /// A load's columns: the present load, then the rungs upwards and downwards.
 const COLUMNS_PER_LOAD: usize = 1 + 2 * RUNGS;
@@ -150,9 +150,8 @@ impl BlockSolver for GeneralSolver {
     }
 
     fn restrict(&self, part: &Part) -> Restriction {
-        let values: Vec<f64> = part.variables.iter().map(|variable| variable.value).collect();
         let mut restriction = Restriction { rows: self.resting.clone(), ..Restriction::default() };
-        for (row, activity) in self.own.activities(&values).into_iter().enumerate() {
+        for (row, activity) in self.own.activities(&part.values()).into_iter().enumerate() {
             let is_equality = self.own.row_lower[row] == self.own.row_upper[row];
             restriction
                 .duals

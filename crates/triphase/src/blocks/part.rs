@@ -130,6 +130,19 @@ impl Part {
         &self.entries[variable.entries[0] as usize..variable.entries[1] as usize]
     }
 
+    pub fn values(&self) -> Vec<f64> {
+        self.variables.iter().map(|variable| variable.value).collect()
+    }
+
+    /// Writes values of the variables into the model's columns.
+    pub fn write(&self, values: &[f64], columns: &mut [f64]) {
+        for (value, origin) in values.iter().zip(&self.origins) {
+            if let Some(origin) = origin {
+                columns[origin.column as usize] = origin.shift + origin.scale * value;
+            }
+        }
+    }
+
     pub fn all_entries(&self) -> &[Entry] {
         &self.entries
     }

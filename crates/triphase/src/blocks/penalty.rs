@@ -1,8 +1,5 @@
 //! Convex penalties on the coupling rows, and the pieces that make them piecewise linear.
 
-/// Each rung is this many times as long as the one before. With 2 the pivots are a tenth more.
-const GROWTH: f64 = 3.0;
-
 /// A convex cost on the change in each coupling row's load.
 pub(crate) trait Penalty: Sync {
     /// Where the row's piecewise-linear model has its breakpoints.
@@ -15,10 +12,12 @@ pub(crate) trait Penalty: Sync {
     fn prices(&self) -> &[f64];
 }
 
-/// Breakpoints at 0, 1, 4, 13, ... steps to either side: fine nearby, and few even over a long way.
+/// Breakpoints to either side, ever further apart: fine nearby, and few even over a long way.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ladder {
+    /// The length of the first rung, and how many times as long each is as the one before.
     pub step: f64,
+    pub growth: f64,
     /// The changes between which the penalty is constant. They need no breakpoints, and the
     /// steps count from their ends if they include zero.
     pub flat: [f64; 2],
@@ -56,12 +55,12 @@ impl Ladder {
         }
         let step = self.step * per_load.abs();
         let (from, to, is_flat) = if is_past(flat[1]) {
-            let (from, to) = climb(greater(origin, flat[1]), step, is_past);
+            let (from, to) = climb(greater(origin, flat[1]), step, self.growth, is_past);
             (greater(from, flat[1]), to, false)
         } else if is_past(flat[0]) {
             (flat[0], flat[1], true)
         } else {
-            let (from, to) = climb(lesser(origin, flat[0]), step, is_past);
+            let (from, to) = climb(lesser(origin, flat[0]), step, self.growth, is_past);
             (from, lesser(to, flat[0]), false)
         };
         Some(Rung { from: greater(from, reach[0]), to: lesser(to, reach[1]), is_flat })
@@ -70,13 +69,13 @@ impl Ladder {
 
 /// The neighbouring breakpoints of the ladder at `foot` between which `is_past` turns false.
 #[inline]
-fn climb(foot: f64, step: f64, is_past: impl Fn(f64) -> bool) -> (f64, f64) {
+fn climb(foot: f64, step: f64, growth: f64, is_past: impl Fn(f64) -> bool) -> (f64, f64) {
     let rising = is_past(foot);
     let step = greater(step, f64::MIN_POSITIVE) * if rising { 1.0 } else { -1.0 };
     let (mut near, mut distance) = (foot, step);
     while is_past(foot + distance) == rising && distance.is_finite() {
         near = foot + distance;
-        distance = GROWTH * distance + step;
+        distance = growth * distance + step;
     }
     if rising { (near, foot + distance) } else { (foot + distance, near) }
 }

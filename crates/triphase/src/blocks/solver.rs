@@ -57,6 +57,11 @@ pub(super) trait BlockSolver: Send + Sync {
     /// Notes where the rows of the last restriction came to rest.
     fn remember_rows(&mut self, _rows: &[BasisStatus]) {}
 
+    /// The point, cleared of rounding errors as far as the block knows how.
+    fn tidy_values(&self, part: &Part) -> Vec<f64> {
+        part.values()
+    }
+
     /// How many times a move may be made before a row of the block could break.
     fn longest_move(&self) -> f64;
 

@@ -13,8 +13,10 @@ use crate::control::Alarm;
 const IDLE_SOLVES: u32 = 2;
 /// Idle arcs are looked for after the first solve and then once in this many, as that rebuilds the tree.
 const RETIREMENT_PERIOD: u32 = 3;
-/// A flow below this share of the largest supply is rounding.
+/// Supplies are met if they miss by less than this share of the largest.
 const FLOW_TOLERANCE: f64 = 1e-11;
+/// An arc is empty below this share of the largest supply. What it holds is lost if it goes dormant.
+const DUST: f64 = 1e-15;
 /// What the penalty on artificial arcs grows by while they carry flow that real arcs could take.
 const PENALTY_GROWTH: f64 = 1e3;
 const DORMANT: u32 = u32::MAX;
@@ -47,6 +49,7 @@ pub(crate) struct MinCostFlow {
     /// The cost of a unit from the root until the supplies are met, and zero from then on.
     penalty: f64,
     flow_tolerance: f64,
+    dust: f64,
     solves: u32,
 }
 
@@ -58,6 +61,7 @@ impl MinCostFlow {
         let steepest = slopes
             .filter(|piece| !piece.is_wall())
             .fold(0.0, |most: f64, piece| most.max(piece.slope.abs()));
+        let largest_supply = supply.iter().fold(0.0, |most: f64, s| most.max(s.abs()));
         let mut this = Self {
             simplex: Simplex::new(),
             dormant: Dormant::new(&graph),
@@ -66,8 +70,8 @@ impl MinCostFlow {
             slot: vec![DORMANT; graph.arcs()],
             // Dearer than any path.
             penalty: (graph.nodes() + 1) as f64 * if steepest > 0.0 { steepest } else { 1.0 },
-            flow_tolerance: FLOW_TOLERANCE
-                * supply.iter().fold(0.0, |most: f64, s| most.max(s.abs())),
+            flow_tolerance: FLOW_TOLERANCE * largest_supply,
+            dust: DUST * largest_supply,
             solves: 0,
             graph: Shared::new(graph),
         };
@@ -104,8 +108,7 @@ impl MinCostFlow {
             self.meet_supplies(costs, alarm).and_then(|()| self.descend(costs, effort, alarm));
         self.simplex.collect_flows();
         for arc in &mut self.simplex.arcs {
-            arc.last_used =
-                if arc.flow.abs() > self.flow_tolerance { self.solves } else { arc.last_used };
+            arc.last_used = if arc.flow.abs() > self.dust { self.solves } else { arc.last_used };
         }
         outcome
     }
@@ -318,7 +321,7 @@ impl MinCostFlow {
     }
 
     fn retire_idle_arcs(&mut self, costs: &impl ArcCosts) {
-        let (now, tolerance) = (self.solves, self.flow_tolerance);
+        let (now, tolerance) = (self.solves, self.dust);
         let (dormant, slot) = (&mut self.dormant, &mut self.slot);
         let old_seats = self.simplex.retain(
             |arc| {

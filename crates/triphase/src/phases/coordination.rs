@@ -24,8 +24,8 @@ const HALVINGS: usize = 50;
 const ARMIJO: f64 = 1e-4;
 /// Added to the Hessian's diagonal, relative to it, as two blocks may have the same effect.
 const REGULARISATION: f64 = 1e-10;
-/// No slack shrinks by more than this factor in one coordination, which keeps rounding at bay.
-const DEEPEST_CUT: f64 = 1e-3;
+/// One coordination leaves each side this share of its slack, so that the next directions have room.
+const DEEPEST_CUT: f64 = 0.1;
 
 /// The barrier function along the directions, less its value at `w = 0`.
 struct Problem {

@@ -1,5 +1,7 @@
 //! The exact finish: a small LP on the unsettled variables, priced by the blocks until the
 //! Lagrangian bound meets the objective.
+//!
+//! No round adds to an overload, so once the point is feasible it stays so, and only gets better.
 
 use super::{Exit, Handover, Run};
 use crate::blocks::{Failure, Master, Scales, Terms};
@@ -33,7 +35,6 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
     let mut terms = Terms::new(handover.price, FIRST_MARGIN);
     let mut overload = f64::INFINITY;
     while terms.margin <= LAST_MARGIN {
-        run.keep_point_if_feasible();
         let master = Master::new(&run.blocks, scales, &terms);
         run.finish_columns = run.finish_columns.max(master.lp.columns());
         let vertex = optimise(&master, alarm)?;

@@ -80,15 +80,9 @@ pub(crate) fn solve(
             entries.into_iter().for_each(|(row, value)| ray[row as usize] = value);
             (proof(ray), None)
         }
-        Some(Exit::Block(Failure::Alarm)) => {
-            (blocks.into_solution(settings.feasibility_tolerance), monitor.alarm.rung())
-        }
-        Some(Exit::OutOfIterations) => {
-            (blocks.into_solution(settings.feasibility_tolerance), Some(Status::IterationLimit))
-        }
-        Some(Exit::Stalled | Exit::Block(_)) | None => {
-            (blocks.into_solution(settings.feasibility_tolerance), None)
-        }
+        Some(Exit::Block(Failure::Alarm)) => (blocks.into_solution(), monitor.alarm.rung()),
+        Some(Exit::OutOfIterations) => (blocks.into_solution(), Some(Status::IterationLimit)),
+        Some(Exit::Stalled | Exit::Block(_)) | None => (blocks.into_solution(), None),
     };
     Attempt { solution, stopped, phases, finish_columns }
 }
@@ -189,12 +183,6 @@ impl Run<'_> {
             self.blocks.price(&handover.price, false, &self.monitor.alarm)?;
         }
         outcome.map(|()| handover)
-    }
-
-    fn keep_point_if_feasible(&mut self) {
-        if self.is_feasible() {
-            self.blocks.keep_point();
-        }
     }
 
     /// Fails with a proof if `price` shows that the coupling rows cannot be met.

@@ -13,6 +13,8 @@ const REFINEMENT: f64 = 0.92;
 /// Below this energy the large prices have arrived, only detail is left, and the steps shrink faster.
 pub(super) const ARRIVED: f64 = 1e-4;
 const LATE_REFINEMENT: f64 = 0.85;
+/// Each piece of the penalty is this many times as long as the last. With 2 the pivots are a tenth more.
+const STEP_GROWTH: f64 = 3.0;
 /// Finer steps would drown in the rounding of the loads.
 const FINEST: f64 = 1e-9;
 /// A row's urgency rises while its price keeps moving one way, and falls otherwise. Prices differ
@@ -130,6 +132,7 @@ impl Penalty for Augmented<'_> {
         let Row { free, step, .. } = self.rows[row];
         Ladder {
             step,
+            growth: STEP_GROWTH,
             flat: free.map(|end| (end - self.load[row]) / self.damping),
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }

@@ -124,15 +124,7 @@ fn the_iteration_limit_leaves_a_point_and_a_bound() {
 #[test]
 fn other_units_change_no_iteration() {
     let lp = airlift(2);
-    let mut scaled = lp.clone();
-    scaled.cost.iter_mut().for_each(|cost| *cost /= 4096.0);
-    let bounds = [
-        &mut scaled.column_lower,
-        &mut scaled.column_upper,
-        &mut scaled.row_lower,
-        &mut scaled.row_upper,
-    ];
-    bounds.into_iter().flatten().for_each(|bound| *bound *= 1024.0);
+    let scaled = in_other_units(&lp, 1.0 / 4096.0, 1024.0);
     let [plain, scaled] =
         [&lp, &scaled].map(|lp| run(lp, Method::Multiplier, &Settings::default()).0.phases);
     assert_eq!(plain[1].iterations, scaled[1].iterations);
@@ -170,4 +162,21 @@ fn limits_that_cannot_be_met_get_a_ray() {
             "{method}"
         );
     }
+}
+
+#[test]
+fn large_flows_balance_to_the_absolute_tolerance() {
+    for method in METHODS {
+        let lp = in_other_units(&airlift(5), 1.0, 1e7);
+        let (_, verdict, _) = run(&lp, method, &Settings::default());
+        assert_eq!(verdict.proven, Some(Status::Optimal), "{method}: {verdict:?}");
+    }
+}
+
+fn in_other_units(lp: &Lp, cost_factor: f64, flow_factor: f64) -> Lp {
+    let mut lp = lp.clone();
+    lp.cost.iter_mut().for_each(|cost| *cost *= cost_factor);
+    let bounds = [&mut lp.column_lower, &mut lp.column_upper, &mut lp.row_lower, &mut lp.row_upper];
+    bounds.into_iter().flatten().for_each(|bound| *bound *= flow_factor);
+    lp
 }

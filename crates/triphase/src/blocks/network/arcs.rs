@@ -118,6 +118,7 @@ impl NetworkSolver {
                 .map(|(&row, &node)| (row, node, row_scale[row as usize] / unit))
                 .collect(),
             ground: is_grounded.then_some(numbering.node[ground as usize]),
+            supply: arranged,
             total_supply,
             terms: (1.0, f64::INFINITY),
             moved: Vec::new(),

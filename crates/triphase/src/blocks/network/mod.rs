@@ -3,6 +3,7 @@
 mod arcs;
 mod chains;
 mod costs;
+mod tidy;
 
 use costs::{PenalisedCosts, PricedCosts};
 
@@ -25,6 +26,8 @@ pub(super) struct NetworkSolver {
     rows: Vec<(u32, u32, f64)>,
     /// The node that has no row, if any arc ends there.
     ground: Option<u32>,
+    supply: Vec<f64>,
+    /// The supply of the nodes that have rows.
     total_supply: f64,
     /// The weight of the costs and the radius of the box in the last solve.
     terms: (f64, f64),
@@ -126,6 +129,10 @@ impl BlockSolver for NetworkSolver {
 
     fn restrict(&self, part: &Part) -> Restriction {
         chains::restrict(self.flow.graph(), part, &self.flow.potentials())
+    }
+
+    fn tidy_values(&self, part: &Part) -> Vec<f64> {
+        tidy::tidy(self.flow.graph(), &self.supply, part)
     }
 
     fn longest_move(&self) -> f64 {
