@@ -103,7 +103,14 @@ impl Lp {
 
     /// The objective at `values`, constant included.
     pub fn objective(&self, values: &[f64]) -> f64 {
-        self.offset + self.cost.iter().zip(values).map(|(c, x)| c * x).sum::<f64>()
+        // What each addition rounds off is kept and added last, so a whole optimum prints as one.
+        let (mut sum, mut lost) = (self.offset, 0.0);
+        for term in self.cost.iter().zip(values).map(|(c, x)| c * x) {
+            let next = sum + term;
+            lost += if sum.abs() >= term.abs() { (sum - next) + term } else { (term - next) + sum };
+            sum = next;
+        }
+        sum + lost
     }
 
     /// The activity of each row at `values`.
@@ -117,4 +124,10 @@ impl Lp {
     pub fn reduced_costs(&self, duals: &[f64]) -> Vec<f64> {
         (0..self.columns()).map(|j| self.cost[j] - self.matrix.dot(j, duals)).collect()
     }
+}
+
+#[test]
+fn small_terms_survive_beside_large_ones() {
+    let lp = Lp { cost: vec![1e16, 1.0, 1.0, -1e16], ..Lp::default() };
+    assert_eq!(lp.objective(&[1.0; 4]), 2.0);
 }
