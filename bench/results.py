@@ -46,7 +46,7 @@ class Race:
 
 @dataclass
 class Results:
-    # A sentence for each session of measuring: its machine, versions and options.
+    # A sentence for each series of runs: its machine, versions and options.
     conditions: list[str]
     races: list[Race]
 
