@@ -1,7 +1,5 @@
 //! Minimum-cost flow: the simplex method on the active part of a network, fed with detours.
 
-use std::sync::Arc as Shared;
-
 use super::cost::ArcCosts;
 use super::dormant::Dormant;
 use super::graph::Graph;
@@ -35,9 +33,9 @@ impl Effort {
 }
 
 /// A flow problem and its last flow and tree, from which each solve starts.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct MinCostFlow {
-    graph: Shared<Graph>,
+    graph: Graph,
     simplex: Simplex,
     dormant: Dormant,
     /// The simplex method's number of each node; `ROOT` for a dormant one.
@@ -73,7 +71,7 @@ impl MinCostFlow {
             flow_tolerance: FLOW_TOLERANCE * largest_supply,
             dust: DUST * largest_supply,
             solves: 0,
-            graph: Shared::new(graph),
+            graph,
         };
         for (node, &supply) in (0..).zip(supply).filter(|(_, supply)| **supply != 0.0) {
             this.simplex.add_node(supply, this.penalty);
@@ -197,7 +195,7 @@ impl MinCostFlow {
     /// The nodes to which the supply that still goes to the root could move, if a supply or a demand is unmet.
     fn reach_of_unsent_supply(&self, costs: &impl ArcCosts) -> Option<Vec<bool>> {
         self.artificial_flows().find(|(_, flow)| flow.abs() > self.flow_tolerance)?;
-        let graph = &*self.graph;
+        let graph = &self.graph;
         let mut flow = vec![0.0; graph.arcs()];
         self.flows().for_each(|(arc, amount)| flow[arc as usize] = amount);
         let mut stack: Vec<u32> =
