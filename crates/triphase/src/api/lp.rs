@@ -32,11 +32,11 @@ impl LpModel {
         Ok(Self { given: given.transpose()?, lp: Arc::new(lp) })
     }
 
-    fn explanation(&self, solution: &Solution, proven: Option<Status>) -> Vec<String> {
-        match (proven, explain::crossed_bounds(&self.lp), solution) {
+    fn explanation(&self, solved: &Solved) -> Vec<String> {
+        match (solved.verdict.proven, explain::crossed_bounds(&self.lp), &solved.attempt.solution) {
             (_, Some(line), _) => vec![line],
             (Some(Status::Infeasible), _, Solution { dual_ray: Some(ray), .. }) => {
-                explain::infeasible(&self.lp, ray, &inspect_lp(&self.lp, self.given.as_ref()).0)
+                explain::infeasible(&self.lp, ray, &solved.partition)
             }
             (Some(Status::Unbounded), _, Solution { primal_ray: Some(ray), .. }) => {
                 explain::unbounded(&self.lp, ray)
@@ -52,8 +52,8 @@ pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor
     if settings.vertex {
         move_to_vertex(&model.lp, &mut solved, settings, monitor);
     }
-    let Solved { attempt, verdict, method, shape } = solved;
-    let explanation = model.explanation(&attempt.solution, verdict.proven);
+    let explanation = model.explanation(&solved);
+    let Solved { attempt, verdict, method, shape, .. } = solved;
     let found = |solution| Found::Lp(Arc::clone(model), solution);
     Answer { explanation, ..Answer::new(attempt, verdict, method, shape, found) }
 }

@@ -31,7 +31,7 @@ pub(crate) enum ColumnPlace {
 }
 
 /// A block-angular arrangement of an LP. Each block has at least one row.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Partition {
     pub blocks: usize,
     pub rows: Vec<RowPlace>,

@@ -15,6 +15,8 @@ pub(crate) struct Solved {
     pub verdict: Verdict,
     pub method: Method,
     pub shape: Shape,
+    /// The blocks that `shape` counts. Empty until the last method has run.
+    pub partition: Partition,
 }
 
 /// Solves `lp`, with the `given` blocks if there are any.
@@ -27,10 +29,12 @@ pub(crate) fn solve_lp(
     let (structure, shape) = structure_of(lp, given);
     let run = |method: Method| {
         let attempt = attempt(method, lp, &structure, settings, monitor);
-        Solved { verdict: judge(lp, &attempt.solution, settings), attempt, method, shape }
+        let verdict = judge(lp, &attempt.solution, settings);
+        Solved { attempt, verdict, method, shape, partition: Partition::default() }
     };
     if crossed_bounds(lp).is_some() {
-        return run(Method::Direct);
+        let solved = run(Method::Direct);
+        return Solved { partition: structure.partition, ..solved };
     }
     let mut last = choose(lp, &structure, settings, monitor);
     let mut best = run(last);
@@ -41,7 +45,7 @@ pub(crate) fn solve_lp(
         best = best.or_better(run(next), lp);
         last = next;
     }
-    best
+    Solved { partition: structure.partition, ..best }
 }
 
 /// The `given` blocks, or else those that can be found.
