@@ -199,6 +199,16 @@ pub(crate) struct Attempt<S = Solution> {
     pub phases: Vec<PhaseReport>,
     /// Most columns in any LP that the finish gave to HiGHS.
     pub finish_columns: usize,
+    /// The time spent in each block, by its number. Empty if the method has no blocks.
+    pub block_seconds: Vec<f64>,
+}
+
+/// Does `work`, and adds the time that it took to `seconds`.
+pub(crate) fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let began = Instant::now();
+    let outcome = work();
+    *seconds += began.elapsed().as_secs_f64();
+    outcome
 }
 
 /// `value`, unless it is infinite or NaN.

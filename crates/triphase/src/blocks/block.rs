@@ -4,7 +4,7 @@ use super::Penalty;
 use super::part::Part;
 use super::penalty::greater;
 use super::solver::{BlockSolver, Failure, Objective};
-use crate::control::Alarm;
+use crate::control::{Alarm, timed};
 use crate::network::Effort;
 
 /// A change below this share of a variable's size is rounding, and no sign that it is unsettled.
@@ -46,11 +46,13 @@ pub(crate) struct Block {
     /// The values that the last proposal would give.
     proposal: Vec<(u32, f64)>,
     moves: u32,
+    /// The time that its solver has taken.
+    pub seconds: f64,
 }
 
 impl Block {
     pub(super) fn new((part, solver): (Part, impl BlockSolver + 'static)) -> Self {
-        Self { part, solver: Box::new(solver), proposal: Vec::new(), moves: 0 }
+        Self { part, solver: Box::new(solver), proposal: Vec::new(), moves: 0, seconds: 0.0 }
     }
 
     /// The coupling rows that the block uses.
@@ -73,12 +75,10 @@ impl Block {
     /// Moves to the block's own minimum, or to any point if it has a ray. `price` is all zeros.
     /// Returns whether it is a minimum.
     pub(super) fn relax(&mut self, price: &[f64], alarm: &Alarm) -> Result<bool, Failure> {
-        let mut outcome =
-            self.solver.minimise(&self.part, Objective::Priced { weight: 1.0, price }, alarm);
+        let mut outcome = self.minimise(Objective::Priced { weight: 1.0, price }, alarm);
         let is_bounded = !matches!(outcome, Err(Failure::Ray(_)));
         if !is_bounded {
-            outcome =
-                self.solver.minimise(&self.part, Objective::Priced { weight: 0.0, price }, alarm);
+            outcome = self.minimise(Objective::Priced { weight: 0.0, price }, alarm);
         }
         outcome?.into_iter().for_each(|(index, value)| self.part.set(index, value));
         Ok(is_bounded)
@@ -92,9 +92,9 @@ impl Block {
         alarm: &Alarm,
     ) -> Result<(), Failure> {
         let within = |radius: f64| Objective::Penalised { penalty, radius, effort };
-        self.proposal = match self.solver.minimise(&self.part, within(f64::INFINITY), alarm) {
+        self.proposal = match self.minimise(within(f64::INFINITY), alarm) {
             Err(Failure::Ray(_)) => {
-                self.solver.minimise(&self.part, within(BOX_RADIUS * self.largest_number()), alarm)
+                self.minimise(within(BOX_RADIUS * self.largest_number()), alarm)
             }
             outcome => outcome,
         }?;
@@ -146,32 +146,31 @@ impl Block {
         frees: bool,
         alarm: &Alarm,
     ) -> Result<Quote, Failure> {
+        let outcome = self.minimise(Objective::Priced { weight, price }, alarm);
         let part = &self.part;
-        let (value, wanted) =
-            match self.solver.minimise(part, Objective::Priced { weight, price }, alarm) {
-                Ok(moves) => {
-                    let paid: f64 = part
-                        .rows
-                        .iter()
-                        .zip(&part.load)
-                        .map(|(&row, load)| price[row as usize] * load)
-                        .sum();
-                    let variable = |index: u32| &part.variables[index as usize];
-                    let saving: f64 = moves
-                        .iter()
-                        .map(|&(at, value)| {
-                            (variable(at).value - value)
-                                * part.priced_cost(variable(at), weight, price)
-                        })
-                        .sum();
-                    let moved = moves
-                        .into_iter()
-                        .filter(|&(at, value)| is_real_move(variable(at).value, value));
-                    (weight * part.cost + paid - saving, moved.map(|(index, _)| index).collect())
-                }
-                Err(Failure::Ray(variables)) => (f64::NEG_INFINITY, variables),
-                Err(failure) => return Err(failure),
-            };
+        let (value, wanted) = match outcome {
+            Ok(moves) => {
+                let paid: f64 = part
+                    .rows
+                    .iter()
+                    .zip(&part.load)
+                    .map(|(&row, load)| price[row as usize] * load)
+                    .sum();
+                let variable = |index: u32| &part.variables[index as usize];
+                let saving: f64 = moves
+                    .iter()
+                    .map(|&(at, value)| {
+                        (variable(at).value - value) * part.priced_cost(variable(at), weight, price)
+                    })
+                    .sum();
+                let moved = moves
+                    .into_iter()
+                    .filter(|&(at, value)| is_real_move(variable(at).value, value));
+                (weight * part.cost + paid - saving, moved.map(|(index, _)| index).collect())
+            }
+            Err(Failure::Ray(variables)) => (f64::NEG_INFINITY, variables),
+            Err(failure) => return Err(failure),
+        };
         let before = self.part.free.len();
         wanted.into_iter().filter(|_| frees).for_each(|index| self.set_free(index));
         Ok(Quote { value, freed: self.part.free.len() - before })
@@ -197,6 +196,10 @@ impl Block {
             count: sum.count + f64::from(variable.value != 0.0),
             largest_cost: greater(sum.largest_cost, variable.cost.abs()),
         })
+    }
+
+    fn minimise(&mut self, goal: Objective, alarm: &Alarm) -> Result<Vec<(u32, f64)>, Failure> {
+        timed(&mut self.seconds, || self.solver.minimise(&self.part, goal, alarm))
     }
 
     fn set_free(&mut self, index: u32) {

@@ -82,6 +82,17 @@ impl Partition {
         (0..self.columns.len()).filter(|&column| self.columns[column] == ColumnPlace::Linking)
     }
 
+    /// For each block, the sum of the values that are given for its rows.
+    pub fn sum_by_block(&self, values: impl Iterator<Item = (u32, f64)>) -> Vec<f64> {
+        let mut sums = vec![0.0; self.blocks];
+        for (row, value) in values {
+            if let RowPlace::Block(block) = self.rows[row as usize] {
+                sums[block as usize] += value;
+            }
+        }
+        sums
+    }
+
     /// The rows and columns of each block, in ascending order.
     pub fn members(&self) -> Vec<Members> {
         let mut members = vec![Members::default(); self.blocks];

@@ -72,6 +72,7 @@ pub(crate) fn solve(
     let exit = run_phases(&mut run, method).err();
     run.end_phase();
     let Run { blocks, phases, finish_columns, .. } = run;
+    let block_seconds = blocks.blocks.iter().map(|block| block.seconds).collect();
     let proof = |ray| Solution { dual_ray: Some(ray), ..Solution::default() };
     let (solution, stopped) = match exit {
         Some(Exit::Infeasible(ray)) => (proof(ray), None),
@@ -84,7 +85,7 @@ pub(crate) fn solve(
         Some(Exit::OutOfIterations) => (blocks.into_solution(), Some(Status::IterationLimit)),
         Some(Exit::Stalled | Exit::Block(_)) | None => (blocks.into_solution(), None),
     };
-    Attempt { solution, stopped, phases, finish_columns }
+    Attempt { solution, stopped, phases, finish_columns, block_seconds }
 }
 
 fn run_phases(run: &mut Run<'_>, method: Method) -> Result<(), Exit> {

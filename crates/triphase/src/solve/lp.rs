@@ -78,7 +78,11 @@ fn attempt(
         Method::Multiplier | Method::Barrier
             if structure.partition.linking_columns().next().is_some() =>
         {
-            phases::solve(lp, &structure.without_linking_columns(lp), method, settings, monitor)
+            let unlinked = structure.without_linking_columns(lp);
+            let attempt = phases::solve(lp, &unlinked, method, settings, monitor);
+            let rows = unlinked.partition.members().into_iter().map(|block| block.rows[0]);
+            let block_seconds = structure.partition.sum_by_block(rows.zip(attempt.block_seconds));
+            Attempt { block_seconds, ..attempt }
         }
         Method::Multiplier | Method::Barrier => {
             phases::solve(lp, structure, method, settings, monitor)

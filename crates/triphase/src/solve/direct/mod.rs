@@ -34,7 +34,7 @@ pub(crate) fn direct(lp: &Lp, settings: &Settings, monitor: &Monitor) -> Attempt
     let [bound, violation] = [bound, violation].map(|value| value.unwrap_or(f64::NAN));
     monitor.iteration(Phase::Direct, iterations, objective, bound, violation);
     let phases = vec![PhaseReport::new(Phase::Direct, iterations, objective, began)];
-    Attempt { solution: best.solution, stopped, phases, finish_columns: 0 }
+    Attempt { solution: best.solution, stopped, phases, ..Attempt::default() }
 }
 
 /// Breaks off at the first proof, or at a limit.
