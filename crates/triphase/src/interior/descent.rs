@@ -93,6 +93,11 @@ impl<'a> Descent<'a> {
         self.best.verdict.bound
     }
 
+    /// One of the LP's rows from each block, and the time spent factoring that block.
+    pub fn block_seconds(&self) -> impl Iterator<Item = (u32, f64)> {
+        self.system.block_seconds().map(|(row, seconds)| (self.origin.row(row), seconds))
+    }
+
     /// The best point and duals of the run.
     pub fn finish(mut self) -> Judged {
         if !self.best.converged {

@@ -40,11 +40,12 @@ pub(crate) fn solve(
     monitor: &Monitor,
 ) -> Attempt {
     let began = Instant::now();
-    let mut run = Run { settings, monitor, iterations: 0, stopped: None };
+    let mut run = Run { settings, monitor, iterations: 0, stopped: None, seconds: Vec::new() };
     let solution = run.solve(lp, partition);
     let objective = solution.values.as_deref().map_or(f64::NAN, |values| lp.objective(values));
     let phases = vec![PhaseReport::new(Phase::Interior, run.iterations, objective, began)];
-    Attempt { solution, stopped: run.stopped, phases, ..Attempt::default() }
+    let block_seconds = partition.sum_by_block(run.seconds.into_iter());
+    Attempt { solution, stopped: run.stopped, phases, block_seconds, ..Attempt::default() }
 }
 
 /// The limits and the count that the LP and the searches for its rays share.
@@ -53,6 +54,8 @@ struct Run<'a> {
     monitor: &'a Monitor<'a>,
     iterations: u64,
     stopped: Option<Status>,
+    /// The time of each block in each descent, under one of its rows.
+    seconds: Vec<(u32, f64)>,
 }
 
 /// Whose objective a descent follows.
@@ -109,6 +112,7 @@ impl Run<'_> {
                 break;
             }
         }
+        self.seconds.extend(descent.block_seconds());
         Some(descent.finish())
     }
 

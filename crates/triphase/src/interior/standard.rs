@@ -118,6 +118,11 @@ impl Origin {
         self.offset + self.objective_unit * objective
     }
 
+    /// The LP's number for a row of the standard form.
+    pub fn row(&self, row: usize) -> u32 {
+        self.rows[row].0
+    }
+
     /// The user's point and duals, given the standard form's. Each value is within its bounds.
     pub fn solution(&self, lp: &Lp, x: &[f64], y: &[f64]) -> Solution {
         let (mut values, mut duals) = (self.settled.clone(), vec![0.0; lp.rows()]);

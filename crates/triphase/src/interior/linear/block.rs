@@ -24,6 +24,8 @@ pub(super) struct Block {
     pub border: Vec<f64>,
     /// A vector over the rows.
     rhs: Vec<f64>,
+    /// The time that its eliminations have taken.
+    pub seconds: f64,
 }
 
 /// Vectors that the blocks of one task use in turn.
@@ -69,6 +71,7 @@ impl Block {
             border: vec![0.0; elimination.places.len()],
             rhs: vec![0.0; elimination.factor.padded_size()],
             elimination,
+            seconds: 0.0,
         })
     }
 

@@ -27,7 +27,7 @@ use rayon::prelude::*;
 
 use super::layout::Shape;
 use super::{Breakdown, System};
-use crate::control::Alarm;
+use crate::control::{Alarm, timed};
 use crate::model::SparseMatrix;
 use block::{Block, Room};
 pub(crate) use dense::DenseFactor;
@@ -94,6 +94,12 @@ impl BlockSystem {
             tasks,
             links,
         })
+    }
+
+    /// The first row of each block that has rows, and the time spent factoring that block.
+    pub fn block_seconds(&self) -> impl Iterator<Item = (usize, f64)> {
+        let blocks = self.shape.row_starts.iter().zip(&self.blocks);
+        blocks.filter(|(_, block)| block.rows() > 0).map(|(&row, block)| (row, block.seconds))
     }
 
     fn read_coupling(&mut self, values: &[f64]) {
@@ -166,12 +172,10 @@ impl System for BlockSystem {
             let mut room = Workspace::default();
             blocks.iter_mut().try_for_each(|block| match self.alarm.rung() {
                 Some(_) => Err(Breakdown),
-                None => block.elimination.run(
-                    &weights[block.columns.clone()],
-                    (sum, size),
-                    &mut room,
-                    &self.alarm,
-                ),
+                None => timed(&mut block.seconds, || {
+                    let weights = &weights[block.columns.clone()];
+                    block.elimination.run(weights, (sum, size), &mut room, &self.alarm)
+                }),
             })
         })?;
         for sum in &self.partial_sums {
