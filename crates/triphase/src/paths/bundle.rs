@@ -53,6 +53,8 @@ pub(super) struct Bundle {
     steps_after_pruning: usize,
     /// The node order of the last search, if there is room to keep it.
     pub order: Option<Vec<u32>>,
+    /// The time that its searches have taken.
+    pub seconds: f64,
 }
 
 /// What a shortest-path tree tells about an origin, or about all of them.
@@ -78,6 +80,7 @@ impl Bundle {
             steps: vec![root],
             steps_after_pruning: 0,
             order: keep_order.then(Vec::new),
+            seconds: 0.0,
         }
     }
 

@@ -60,6 +60,7 @@ pub(crate) fn solve(network: &Network, settings: &Settings, monitor: &Monitor) -
         .and_then(|()| run(Phase::Sweeps, sweep))
         .and_then(|()| if settings.finish { run(Phase::Finish, finish) } else { Ok(()) });
 
+    let block_seconds = search.pool.bundles.iter().map(|bundle| bundle.seconds).collect();
     let (solution, stopped) = match outcome {
         Ok(()) => (best_routing(search), None),
         Err(Halt::Limit(status)) => (best_routing(search), Some(status)),
@@ -68,7 +69,7 @@ pub(crate) fn solve(network: &Network, settings: &Settings, monitor: &Monitor) -
             (Routing { ray: Some(ray), ..Routing::default() }, None)
         }
     };
-    Attempt { solution, stopped, phases, ..Attempt::default() }
+    Attempt { solution, stopped, phases, block_seconds, ..Attempt::default() }
 }
 
 fn relax(search: &mut Search) -> Result<(), Halt> {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::bundle::{Bundle, Quote};
-use crate::control::Alarm;
+use crate::control::{Alarm, timed};
 use crate::model::{Network, Routes, Status};
 use crate::network::{Digraph, ShortestPaths};
 
@@ -77,7 +77,13 @@ impl<'a> Pool<'a> {
         work: impl Fn(&mut Bundle, &mut ShortestPaths) -> T + Sync,
     ) -> Result<Vec<T>, Status> {
         let workspace = || ShortestPaths::new(&self.graph);
-        let work = |tree: &mut _, bundle| alarm.rung().map_or_else(|| Ok(work(bundle, tree)), Err);
+        let work = |tree: &mut _, bundle: &mut Bundle| {
+            alarm.rung().map_or(Ok(()), Err)?;
+            let mut seconds = bundle.seconds;
+            let outcome = timed(&mut seconds, || work(bundle, tree));
+            bundle.seconds = seconds;
+            Ok(outcome)
+        };
         self.bundles.par_iter_mut().map_init(workspace, work).collect()
     }
 
