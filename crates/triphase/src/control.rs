@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use crate::model::{Solution, Status};
+use crate::team::Team;
 use crate::verify::relative_gap;
 
 /// A switch that ends a solve from another thread. Clones share the switch.
@@ -136,18 +137,26 @@ impl Alarm {
     }
 }
 
-/// A method's line to the outside: the alarm, the clock and the progress listener.
+/// A method's line to the outside: the alarm, the clock, the progress listener and the other ranks.
 pub(crate) struct Monitor<'a> {
     pub alarm: Alarm,
     pub started: Instant,
     pub listener: &'a (dyn Fn(&Event) + Sync),
+    pub team: Team,
 }
 
 impl Monitor<'_> {
     /// A monitor that never rings and tells no one.
     #[cfg(test)]
     pub fn silent() -> Self {
-        Self { alarm: Alarm::default(), started: Instant::now(), listener: &|_| {} }
+        let (alarm, team) = Default::default();
+        Self { alarm, started: Instant::now(), listener: &|_| {}, team }
+    }
+
+    /// The status to end with, once any rank's alarm has rung. Collective, so all leave together.
+    #[track_caller]
+    pub fn rung(&self) -> Option<Status> {
+        self.team.first_some(self.alarm.rung())
     }
 
     /// Reports an iteration. Values that are not finite count as unknown.

@@ -41,9 +41,16 @@ mod phases;
 mod settings;
 mod solve;
 mod structure;
+mod team;
 #[cfg(test)]
 mod testing;
 mod verify;
+
+/// The seam behind `triphase-mpi`. **Unstable**: any version may change it.
+#[doc(hidden)]
+pub mod ranks {
+    pub use crate::team::{Team, Traffic, Transport};
+}
 
 #[cfg(feature = "bench")]
 #[doc(hidden)]

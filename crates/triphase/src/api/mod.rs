@@ -23,6 +23,7 @@ pub use network::{Bottleneck, NetworkReport, Shortfall};
 
 use crate::control::{Alarm, Monitor};
 use crate::highs::STACK_BYTES;
+use crate::team::Team;
 use crate::{Error, Event, Settings, formats};
 
 /// Solves `model`, and tells `listener` how it goes.
@@ -49,7 +50,7 @@ pub fn solve(
     let now = Instant::now();
     let started = now.checked_sub(model.read_time).unwrap_or(now);
     let alarm = Alarm::new(started, settings.time_limit, &settings.interrupt);
-    let monitor = Monitor { alarm, started, listener: &listener };
+    let monitor = Monitor { alarm, started, listener: &listener, team: Team::default() };
     let mut answer = on_threads(settings.threads, || match &model.kind {
         Kind::Lp(model) => Ok(lp::solve(model, settings, &monitor)),
         Kind::Network(network) => network::solve(network, settings, &monitor),

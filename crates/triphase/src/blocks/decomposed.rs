@@ -7,7 +7,7 @@ use super::general::GeneralSolver;
 use super::network::NetworkSolver;
 use super::{Block, Coupling, Failure};
 use crate::control::Alarm;
-use crate::model::{Lp, Solution};
+use crate::model::{Lp, Share, Solution};
 use crate::structure::Structure;
 use crate::verify::{max_violation, proves_infeasible};
 
@@ -90,7 +90,7 @@ impl<'a> Blocks<'a> {
         let excess = self.quote(0.0, &price, false, alarm)?.value;
         Ok((excess > 0.0)
             .then(|| self.multipliers(&price, 1.0))
-            .filter(|ray| proves_infeasible(self.lp, ray)))
+            .filter(|ray| proves_infeasible(&Share::whole(self.lp), ray)))
     }
 
     /// Runs `task` on every block, side by side. The first block's failure is the one reported.
@@ -185,12 +185,12 @@ impl<'a> Blocks<'a> {
     /// The present point in the model's columns: tidied, unless that would leave it less feasible.
     fn values(&self) -> Vec<f64> {
         let tidy = self.gather(|block| block.solver.tidy_values(&block.part));
-        let violation = max_violation(self.lp, &tidy);
+        let violation = max_violation(&Share::whole(self.lp), &tidy);
         if violation <= ROUNDING {
             return tidy;
         }
         let plain = self.gather(|block| block.part.values());
-        if violation <= max_violation(self.lp, &plain) { tidy } else { plain }
+        if violation <= max_violation(&Share::whole(self.lp), &plain) { tidy } else { plain }
     }
 
     fn gather(&self, values_of: impl Fn(&Block) -> Vec<f64> + Sync) -> Vec<f64> {

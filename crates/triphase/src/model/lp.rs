@@ -1,9 +1,11 @@
 //! The linear program.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Names, SparseMatrix};
 
 /// The direction of the objective.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Sense {
     #[default]
     Minimise,
@@ -23,7 +25,7 @@ impl Sense {
 /// Optimise `cost'x + offset` with `x` and `matrix x` within their bounds.
 ///
 /// A missing bound is infinite, and no number is NaN. The matrix holds no zeros and no entry twice.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Lp {
     pub sense: Sense,
     pub offset: f64,

@@ -1,6 +1,7 @@
 //! Models as the user gave them, and their solutions.
 
 mod arc_model;
+mod assembly;
 mod decomposition;
 mod loads;
 mod lp;
@@ -8,7 +9,9 @@ mod name_table;
 mod names;
 mod network;
 mod partition;
+mod piece;
 mod routing;
+mod share;
 mod solution;
 mod sparse;
 
@@ -20,7 +23,9 @@ pub(crate) use name_table::NameTable;
 pub(crate) use names::Names;
 pub(crate) use network::{Network, Origin};
 pub(crate) use partition::{ColumnPlace, Members, Partition, RowPlace};
+pub(crate) use piece::{Piece, Places, block_sizes, deal};
 pub(crate) use routing::{Route, Routes, Routing};
+pub(crate) use share::Share;
 pub use solution::Status;
 pub(crate) use solution::{Basis, BasisStatus, Solution};
 pub(crate) use sparse::SparseMatrix;

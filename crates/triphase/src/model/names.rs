@@ -1,7 +1,9 @@
 //! Row and column names, packed in one allocation.
 
+use serde::{Deserialize, Serialize};
+
 /// A list of names.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Names {
     text: String,
     end: Vec<usize>,

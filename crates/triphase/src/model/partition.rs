@@ -1,9 +1,11 @@
 //! Which rows and columns belong to which block.
 
+use serde::{Deserialize, Serialize};
+
 use super::Lp;
 
 /// Where a row belongs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum RowPlace {
     Block(u32),
     Coupling,
@@ -21,7 +23,7 @@ impl RowPlace {
 }
 
 /// Where a column belongs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ColumnPlace {
     Block(u32),
     /// In the rows of several blocks.
@@ -31,7 +33,7 @@ pub(crate) enum ColumnPlace {
 }
 
 /// A block-angular arrangement of an LP. Each block has at least one row.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Partition {
     pub blocks: usize,
     pub rows: Vec<RowPlace>,
@@ -76,6 +78,11 @@ impl Partition {
 
     pub fn coupling_rows(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.rows.len()).filter(|&row| self.rows[row] == RowPlace::Coupling)
+    }
+
+    /// The rows in no block: the coupling and the idle ones.
+    pub fn shared_rows(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.rows.len()).filter(|&row| self.rows[row].block().is_none())
     }
 
     pub fn linking_columns(&self) -> impl Iterator<Item = usize> + '_ {

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Why a solve ended. The first three are verified on the user's model.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
@@ -40,7 +40,7 @@ impl fmt::Display for Status {
 }
 
 /// Whatever is known about an LP's answer, in the user's order, sense and units.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Solution {
     /// One value for each column.
     pub values: Option<Vec<f64>>,
@@ -61,14 +61,14 @@ impl Solution {
 }
 
 /// The simplex status of each column and row.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Basis {
     pub columns: Vec<BasisStatus>,
     pub rows: Vec<BasisStatus>,
 }
 
 /// Where a column or a row's activity rests. The numbers are HiGHS's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum BasisStatus {
     Lower = 0,
     Basic = 1,

@@ -1,7 +1,9 @@
 //! A compressed sparse matrix.
 
+use serde::{Deserialize, Serialize};
+
 /// A sparse matrix as a list of lanes, which are its columns or its rows as the owner says.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SparseMatrix {
     /// Lane `i` holds the entries `start[i]..start[i + 1]`, in no particular order.
     pub start: Vec<u32>,

@@ -1,10 +1,9 @@
 //! Both decomposition methods against HiGHS and against the verifier.
 
 use std::sync::Mutex;
-use std::time::Instant;
 
 use super::solve;
-use crate::control::{Alarm, Attempt, Monitor, Phase};
+use crate::control::{Attempt, Monitor, Phase};
 use crate::generate::Airlift;
 use crate::model::{Lp, Partition, Status};
 use crate::structure::Structure;
@@ -26,7 +25,7 @@ fn run(lp: &Lp, method: Method, settings: &Settings) -> (Attempt, Verdict, Vec<I
             iterations.lock().unwrap().push(iteration.clone());
         }
     };
-    let monitor = Monitor { alarm: Alarm::default(), started: Instant::now(), listener: &listener };
+    let monitor = Monitor { listener: &listener, ..Monitor::silent() };
     let attempt = solve(lp, &Structure::detect(lp), method, settings, &monitor);
     let verdict = judge(lp, &attempt.solution, settings);
     (attempt, verdict, iterations.into_inner().unwrap())

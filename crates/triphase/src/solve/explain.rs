@@ -1,6 +1,6 @@
 //! Why a model has no optimum, in its own names. Each line follows from a verified ray.
 
-use crate::model::{ColumnPlace, Lp, Partition, RowPlace, Sense};
+use crate::model::{ColumnPlace, Lp, Partition, RowPlace, Sense, Share};
 use crate::verify::{self, farkas_gain};
 
 /// Names listed before "and n more": enough to start looking, and few enough to read.
@@ -37,7 +37,7 @@ pub(crate) fn infeasible(lp: &Lp, ray: &[f64], partition: &Partition) -> Vec<Str
         return conflict(lp, ray);
     }
     // The ray's gain is a weighted sum of violations, and here only the shared rows may be violated.
-    let gain = farkas_gain(lp, ray).unwrap_or(0.0) * ray[rows[0]].abs();
+    let gain = farkas_gain(&Share::whole(lp), ray).unwrap_or(0.0) * ray[rows[0]].abs();
     let shortfall = rounded(gain / ray[shared[0]].abs());
     let mut blocks: Vec<u32> = rows.iter().filter_map(|&row| block_of(partition, row)).collect();
     blocks.sort_unstable();
@@ -81,7 +81,7 @@ pub(crate) fn unbounded(lp: &Lp, ray: &[f64]) -> Vec<String> {
 /// The rows of `ray`, how far they are from holding together, and the column bounds that take part.
 fn conflict(lp: &Lp, ray: &[f64]) -> Vec<String> {
     let rows = support(ray);
-    let shortfall = rounded(farkas_gain(lp, ray).unwrap_or(0.0));
+    let shortfall = rounded(farkas_gain(&Share::whole(lp), ray).unwrap_or(0.0));
     let mut lines = vec![match rows.len() {
         1 => format!("This row is missed by at least {shortfall}:"),
         count => format!("These {count} rows are missed by at least {shortfall} in total:"),
@@ -129,7 +129,7 @@ fn broken_block(lp: &Lp, ray: &[f64], partition: &Partition) -> Option<(usize, V
         heaviest((0..gain.len()).filter(|&block| gain[block] > 0.0).collect(), |b| gain[b]);
     let mut parts =
         suspects.into_iter().take(LISTED).map(|b| (b, part(&|other| other as usize == b)));
-    parts.find(|(_, ray)| farkas_gain(lp, ray).is_some())
+    parts.find(|(_, ray)| farkas_gain(&Share::whole(lp), ray).is_some())
 }
 
 fn block_of(partition: &Partition, row: usize) -> Option<u32> {

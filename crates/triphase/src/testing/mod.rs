@@ -2,6 +2,7 @@
 
 mod draft;
 mod random;
+mod ranks;
 
 use std::ops::Range;
 
@@ -9,6 +10,7 @@ use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
 use crate::model::{Lp, Status};
 pub(crate) use random::random_model;
+pub(crate) use ranks::{attempt_on_ranks, piece_of};
 
 /// The seeds of a property test: the first `quick`, unless `TRIPHASE_SEEDS` holds another count
 /// (`5000`) or a range (`17..18`).

@@ -2,7 +2,7 @@
 
 use crate::Settings;
 use crate::control::finite;
-use crate::model::{Lp, Solution, Status};
+use crate::model::{Lp, Share, Solution, Status};
 
 /// A dual this small, relative to the largest cost, may point to an infinite bound.
 const DUAL_ZERO: f64 = 1e-6;
@@ -26,19 +26,24 @@ pub(crate) struct Verdict {
 
 /// Recomputes everything that `solution` could claim about `lp`.
 pub(crate) fn judge(lp: &Lp, solution: &Solution, settings: &Settings) -> Verdict {
-    let values = solution.values.as_deref();
-    let max_violation = values.map(|x| max_violation(lp, x));
+    judge_share(&Share::whole(lp), solution, settings)
+}
+
+/// The same for a model and a solution of which each rank holds its share. All get one verdict.
+pub(crate) fn judge_share(share: &Share, solution: &Solution, settings: &Settings) -> Verdict {
+    let parts = [&solution.values, &solution.duals, &solution.dual_ray, &solution.primal_ray];
+    let [values, duals, dual_ray, primal_ray] =
+        parts.map(|part| share.team.all(part.is_some()).then_some(part.as_deref()).flatten());
+    let max_violation = values.map(|x| max_violation(share, x));
     let feasible = max_violation.is_some_and(|worst| worst <= settings.feasibility_tolerance);
-    let objective = values.and_then(|x| finite(lp.objective(x)));
-    let bound = solution.duals.as_deref().and_then(|y| dual_bound(lp, y));
+    let objective = values.and_then(|x| finite(share.objective(x)));
+    let bound = duals.and_then(|y| dual_bound(share, y));
     let gap = objective.zip(bound).map(|(objective, bound)| relative_gap(objective, bound));
-    let proven = if crossed_bounds(lp).is_some()
-        || solution.dual_ray.as_deref().is_some_and(|ray| proves_infeasible(lp, ray))
+    let proven = if share.team.any(crossed_bounds(share.lp).is_some())
+        || dual_ray.is_some_and(|ray| proves_infeasible(share, ray))
     {
         Some(Status::Infeasible)
-    } else if feasible
-        && solution.primal_ray.as_deref().is_some_and(|ray| proves_unbounded(lp, ray))
-    {
+    } else if feasible && primal_ray.is_some_and(|ray| proves_unbounded(share, ray)) {
         Some(Status::Unbounded)
     } else if feasible && gap.is_some_and(|gap| gap <= settings.gap) {
         Some(Status::Optimal)
@@ -74,43 +79,47 @@ pub(crate) fn violation(value: f64, lower: f64, upper: f64) -> f64 {
 }
 
 /// The largest violation of a column's or a row's bounds.
-pub(crate) fn max_violation(lp: &Lp, values: &[f64]) -> f64 {
-    let activities = lp.activities(values);
-    let all = values.iter().chain(&activities).zip(bounds(lp));
-    all.map(|(&value, (lower, upper))| violation(value, lower, upper)).fold(0.0, f64::max)
+pub(crate) fn max_violation(share: &Share, values: &[f64]) -> f64 {
+    let values = share.agreed_columns(values);
+    let activities = share.activities(&values);
+    let all = values.iter().chain(&activities).zip(bounds(share.lp));
+    let violations = all.map(|(&value, (lower, upper))| violation(value, lower, upper));
+    share.team.max(violations.fold(0.0, f64::max))
 }
 
 /// The bound on the objective that `duals` prove, in the user's sense.
-pub(crate) fn dual_bound(lp: &Lp, duals: &[f64]) -> Option<f64> {
+fn dual_bound(share: &Share, duals: &[f64]) -> Option<f64> {
+    let (lp, duals) = (share.lp, share.agreed_rows(duals).into_owned());
     let sign = lp.sense.sign();
-    let reduced = (0..lp.columns()).map(|j| lp.cost[j] - lp.matrix.dot(j, duals));
-    let (value, unpriced) = price(lp, reduced.chain(duals.iter().copied()).map(|dual| sign * dual));
-    let zero = DUAL_ZERO * (1.0 + largest(&lp.cost));
-    finite(sign * value + lp.offset).filter(|_| unpriced <= zero)
+    let (value, unpriced) = price(share, sign, share.reduced_costs(&duals), duals);
+    let zero = DUAL_ZERO * (1.0 + share.team.max(largest(&lp.cost)));
+    finite(sign * value + share.team.total(lp.offset)).filter(|_| unpriced <= zero)
 }
 
 /// Whether `ray` is a Farkas certificate.
-pub(crate) fn proves_infeasible(lp: &Lp, ray: &[f64]) -> bool {
-    farkas_gain(lp, ray).is_some()
+pub(crate) fn proves_infeasible(share: &Share, ray: &[f64]) -> bool {
+    farkas_gain(share, ray).is_some()
 }
 
 /// If `ray` is a Farkas certificate, a lower limit on the sum of its rows' violations.
-pub(crate) fn farkas_gain(lp: &Lp, ray: &[f64]) -> Option<f64> {
-    let ray = normalised(ray)?;
-    let reduced = (0..lp.columns()).map(|j| -lp.matrix.dot(j, &ray));
-    let (gain, error) = price(lp, reduced.chain(ray.iter().copied()));
+pub(crate) fn farkas_gain(share: &Share, ray: &[f64]) -> Option<f64> {
+    let (lp, ray) = (share.lp, normalised(share, &share.agreed_rows(ray))?);
+    let mut reduced: Vec<f64> = (0..lp.columns()).map(|j| -lp.matrix.dot(j, &ray)).collect();
+    share.sum_columns(&mut reduced);
+    let (gain, error) = price(share, 1.0, reduced, ray);
     ray_holds(gain, error).then_some(gain)
 }
 
 /// Whether `ray` improves the objective and runs into no bound.
-pub(crate) fn proves_unbounded(lp: &Lp, ray: &[f64]) -> bool {
-    let Some(ray) = normalised(ray) else { return false };
-    let slope: f64 = lp.cost.iter().zip(&ray).map(|(c, r)| c * r).sum();
-    let activities = lp.activities(&ray);
+fn proves_unbounded(share: &Share, ray: &[f64]) -> bool {
+    let Share { lp, team, .. } = share;
+    let Some(ray) = normalised(share, &share.agreed_columns(ray)) else { return false };
+    let slope: f64 = team.total(lp.cost.iter().zip(&ray).map(|(c, r)| c * r).sum());
+    let activities = share.activities(&ray);
     let moves = ray.iter().chain(&activities).zip(bounds(lp));
     let blocked =
         moves.filter(|&(&step, (lower, upper))| if step < 0.0 { lower } else { upper }.is_finite());
-    let error = blocked.map(|(step, _)| step.abs()).fold(0.0, f64::max);
+    let error = team.max(blocked.map(|(step, _)| step.abs()).fold(0.0, f64::max));
     ray_holds(-lp.sense.sign() * slope, error)
 }
 
@@ -125,11 +134,15 @@ fn ray_holds(gain: f64, error: f64) -> bool {
     gain > RAY_GAIN && error <= RAY_ERROR.min(gain * RAY_ERROR_SHARE)
 }
 
-/// Prices the duals of the columns and then the rows at the bounds that their signs point to.
+/// Prices `sign` times the duals of the columns and the rows at the bounds that their signs point to.
 /// Returns the sum, and the largest dual that points to an infinite bound.
-fn price(lp: &Lp, duals: impl Iterator<Item = f64>) -> (f64, f64) {
+fn price(share: &Share, sign: f64, mut columns: Vec<f64>, mut rows: Vec<f64>) -> (f64, f64) {
+    let (repeated_rows, repeated_columns) = share.repeated();
+    repeated_rows.iter().for_each(|&row| rows[row] = 0.0);
+    repeated_columns.iter().for_each(|&column| columns[column] = 0.0);
+    let duals = columns.into_iter().chain(rows).map(|dual| sign * dual);
     let (mut sum, mut unpriced) = (0.0, 0.0f64);
-    for (dual, (lower, upper)) in duals.zip(bounds(lp)) {
+    for (dual, (lower, upper)) in duals.zip(bounds(share.lp)) {
         let bound = if dual > 0.0 { lower } else { upper };
         if bound.is_finite() || dual.is_nan() {
             sum += dual * bound;
@@ -137,7 +150,7 @@ fn price(lp: &Lp, duals: impl Iterator<Item = f64>) -> (f64, f64) {
             unpriced = unpriced.max(dual.abs());
         }
     }
-    (sum, unpriced)
+    share.team.reduce((sum, unpriced), |a, b| (a.0 + b.0, a.1.max(b.1)))
 }
 
 /// The bounds of the columns and then the rows.
@@ -150,8 +163,8 @@ fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| most.max(value.abs()))
 }
 
-fn normalised(ray: &[f64]) -> Option<Vec<f64>> {
-    let scale = largest(ray);
-    (scale > 0.0 && ray.iter().all(|value| value.is_finite()))
+fn normalised(share: &Share, ray: &[f64]) -> Option<Vec<f64>> {
+    let scale = share.team.max(largest(ray));
+    (scale > 0.0 && share.team.all(ray.iter().all(|value| value.is_finite())))
         .then(|| ray.iter().map(|value| value / scale).collect())
 }

@@ -4,7 +4,10 @@ mod lp;
 mod network;
 
 pub(crate) use lp::{
-    Verdict, crossed_bounds, farkas_gain, judge, max_violation, proves_infeasible, relative_gap,
-    violation,
+    Verdict, crossed_bounds, farkas_gain, judge, judge_share, max_violation, proves_infeasible,
+    relative_gap, violation,
 };
 pub(crate) use network::{broken_route, distances, judge_routing, largest_share};
+
+#[cfg(test)]
+mod tests;

@@ -5,7 +5,7 @@
 
 use crate::Settings;
 use crate::control::Monitor;
-use crate::model::{ArcModel, Lp};
+use crate::model::{ArcModel, Lp, Share};
 use crate::solve::solve_lp;
 use crate::verify::farkas_gain;
 
@@ -27,7 +27,8 @@ pub(super) struct Bracket {
 pub(super) fn bracket(model: &ArcModel, ray: &[f64], monitor: &Monitor) -> Option<Bracket> {
     let at_most = share_by_ray(model, ray)?;
     let mut bracket = Bracket { fits: None, at_most, ray: ray.to_vec() };
-    let quiet = Monitor { alarm: monitor.alarm.clone(), listener: &|_| {}, ..*monitor };
+    let (alarm, team) = (monitor.alarm.clone(), monitor.team.clone());
+    let quiet = Monitor { alarm, team, listener: &|_| {}, ..*monitor };
     let settings =
         Settings { gap: 1.0, iteration_limit: Some(MOST_ITERATIONS), ..Settings::default() };
     // Costs do not change what fits, but negative ones could make a try unbounded.
@@ -60,6 +61,7 @@ fn share_by_ray(model: &ArcModel, ray: &[f64]) -> Option<f64> {
     let largest = ray.iter().fold(0.0, |most: f64, entry| most.max(entry.abs()));
     let node_rows = model.joint_rows..model.lp.rows();
     let asked: f64 = node_rows.map(|row| ray[row] / largest * model.lp.row_lower[row]).sum();
-    let gain = farkas_gain(&model.lp, ray).filter(|_| asked > 0.0 && model.unmet_cost.is_none())?;
+    let gain = farkas_gain(&Share::whole(&model.lp), ray)
+        .filter(|_| asked > 0.0 && model.unmet_cost.is_none())?;
     Some((1.0 - gain / asked).max(0.0))
 }

@@ -1,5 +1,3 @@
-use std::time::Instant;
-
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -155,6 +153,6 @@ fn an_interrupt_ends_a_running_solve() {
     let alarm = Alarm { deadline: None, interrupt: interrupt.clone() };
     let listener = &|_: &Event| interrupt.trigger();
     let attempt =
-        direct(&lp, &Settings::default(), &Monitor { alarm, started: Instant::now(), listener });
+        direct(&lp, &Settings::default(), &Monitor { alarm, listener, ..Monitor::silent() });
     assert_eq!(attempt.stopped, Some(Status::Interrupted));
 }

@@ -1,0 +1,61 @@
+//! The collectives, on trees of every shape up to three levels.
+
+use super::{PIECE, Traffic, on_ranks};
+
+#[test]
+fn every_rank_gets_the_same_sum_in_order() {
+    for size in 1..=9 {
+        let sums = on_ranks(size, |team| {
+            let mut values: Vec<f64> = (0..PIECE + 3).map(|at| (at * team.rank()) as f64).collect();
+            values[0] = 0.1 * (1 + team.rank()) as f64;
+            team.sum(&mut values);
+            (values, team.reduce(team.rank().to_string(), |left, right| left + &right))
+        });
+        let (values, order) = &sums[0];
+        assert!(sums.iter().all(|sum| sum == &sums[0]), "{size} ranks");
+        assert_eq!(values[PIECE + 2], ((PIECE + 2) * size * (size - 1) / 2) as f64);
+        assert_eq!(order, &"012345678"[..size]);
+    }
+}
+
+#[test]
+fn values_reach_the_ranks_that_they_are_meant_for() {
+    for size in 1..=6 {
+        on_ranks(size, |team| {
+            let (rank, ranks) = (team.rank(), (0..size).collect::<Vec<_>>());
+            assert_eq!(team.all_gather(rank), ranks);
+            assert_eq!(team.gather(rank), team.is_first().then_some(ranks));
+            assert_eq!(team.broadcast(|| (rank, f64::NEG_INFINITY)), (0, f64::NEG_INFINITY));
+            assert_eq!(team.scatter(|to| (rank, to)), (0, rank));
+            assert_eq!((team.max(rank as f64), team.total(1)), (size as f64 - 1.0, size));
+            assert_eq!((team.all(rank < 3), team.any(rank == 3)), (size <= 3, size > 3));
+        });
+    }
+}
+
+#[test]
+fn the_lowest_failure_is_everyones() {
+    let outcomes = on_ranks(5, |team| {
+        let rank = team.rank();
+        (team.agree(if rank < 3 { Ok(rank) } else { Err(rank) }), team.agree(Ok::<_, ()>(rank)))
+    });
+    assert_eq!(outcomes, [0, 1, 2, 3, 4].map(|rank| (Err(3), Ok(rank))));
+}
+
+#[test]
+fn traffic_is_counted_and_a_team_of_one_has_none() {
+    let traffic = |size| {
+        on_ranks(size, |team| {
+            team.sum(&mut [1.0; 10]);
+            team.traffic()
+        })
+    };
+    assert_eq!(traffic(1), [Traffic::default()]);
+    assert_eq!(traffic(2), [Traffic { messages: 2, bytes: 2 * 84 }; 2]);
+}
+
+#[test]
+#[should_panic(expected = "a rank panicked")]
+fn ranks_on_different_branches_fail() {
+    on_ranks(2, |team| if team.is_first() { team.total(1.0) } else { team.max(2.0) });
+}

@@ -1,0 +1,81 @@
+//! Verification spread over ranks, against the same on the whole model.
+
+use super::{Verdict, judge, judge_share};
+use crate::control::Monitor;
+use crate::model::{Lp, Partition, Share, Solution, Status};
+use crate::solve::solve_lp;
+use crate::team::on_ranks;
+use crate::testing::{piece_of, random_model, seeds};
+use crate::{Method, Settings};
+
+fn solved(lp: &Lp) -> Solution {
+    let settings = Settings { method: Some(Method::Direct), ..Settings::default() };
+    solve_lp(lp, None, &settings, &Monitor::silent()).attempt.solution
+}
+
+/// The verdict of three ranks, each of which has passed its part of `whole` through `change`.
+fn spread_verdict(
+    (lp, partition): &(Lp, Partition),
+    whole: &Solution,
+    change: impl Fn(usize, &mut Solution) + Sync,
+) -> Verdict {
+    let verdicts = on_ranks(3, |team| {
+        let piece = piece_of(lp, partition, team);
+        let pick = |all: &Option<Vec<f64>>, places: &[usize]| {
+            all.as_ref().map(|all| places.iter().map(|&at| all[at]).collect())
+        };
+        let mut part = Solution {
+            values: pick(&whole.values, &piece.places.columns),
+            duals: pick(&whole.duals, &piece.places.rows),
+            dual_ray: pick(&whole.dual_ray, &piece.places.rows),
+            primal_ray: pick(&whole.primal_ray, &piece.places.columns),
+            basis: None,
+        };
+        change(team.rank(), &mut part);
+        let share = Share::new(&piece.lp, &piece.partition, team);
+        let verdict = judge_share(&share, &part, &Settings::default());
+        (verdict, piece.places.assemble(part, team))
+    });
+    assert!(verdicts.iter().all(|(verdict, _)| *verdict == verdicts[0].0));
+    let (spread, assembled) = &verdicts[0];
+    let alone = judge(lp, assembled.as_ref().unwrap(), &Settings::default());
+    assert_eq!((spread.proven, spread.feasible), (alone.proven, alone.feasible));
+    let numbers = |verdict: &Verdict| [verdict.objective, verdict.bound, verdict.max_violation];
+    for pair in numbers(spread).into_iter().zip(numbers(&alone)) {
+        let is_close = |a: f64, b: f64| (a - b).abs() <= 1e-9 * (1.0 + a.abs());
+        assert!(pair.0.zip(pair.1).map_or(pair.0 == pair.1, |(a, b)| is_close(a, b)), "{pair:?}");
+    }
+    *spread
+}
+
+#[test]
+fn ranks_prove_what_one_process_proves() {
+    for seed in seeds(120) {
+        println!("seed {seed}");
+        let model = random_model(seed);
+        let solution = solved(&model.0);
+        let expected = judge(&model.0, &solution, &Settings::default()).proven;
+        assert_eq!(spread_verdict(&model, &solution, |_, _| {}).proven, expected);
+    }
+}
+
+#[test]
+fn ranks_judge_the_solution_that_they_would_write() {
+    let mut refused = 0;
+    for seed in seeds(60) {
+        println!("seed {seed}");
+        let model = random_model(seed);
+        let solution = solved(&model.0);
+        // One rank's numbers are all off, its copies of the shared ones too.
+        let spoil = |rank: usize, part: &mut Solution| {
+            let vectors = [&mut part.values, &mut part.duals].into_iter().flatten();
+            vectors.flatten().filter(|_| rank == 2).for_each(|value| *value += 1.0);
+        };
+        refused += usize::from(spread_verdict(&model, &solution, spoil).proven.is_none());
+        let lose = |rank: usize, part: &mut Solution| {
+            part.duals.take_if(|_| rank == 1);
+        };
+        assert_ne!(spread_verdict(&model, &solution, lose).proven, Some(Status::Optimal));
+    }
+    assert!(2 * refused > seeds(60).count());
+}
