@@ -5,8 +5,9 @@ FLAGS := --release --workspace --locked
 CARGO := PATH="$${CARGO_HOME:-$$HOME/.cargo}/bin:$$PATH" cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 TRIPHASE := $(TARGET)/release/triphase
-PYTHON_FILES := $(wildcard bench/*.py)
+PYTHON_FILES := $(wildcard bench/*.py checks/*.py)
 BENCH := .venv/bin/python -m bench
+EXAMPLES := .venv/bin/python -m checks.examples --programs $(TARGET)/release
 
 .PHONY: build run test lint setup bench bench-report bench-kernels bench-test growth
 
@@ -19,12 +20,14 @@ run: build
 	$(TRIPHASE) generate airlift -o $(TARGET)/airlift.mps
 	$(TRIPHASE) solve $(TARGET)/airlift.mps
 
-## Runs the unit tests, the tests of the command, and the examples in the library's docs.
-test: setup
+## Runs the unit tests, the tests of the command, and the examples in all docs.
+test: setup .venv/check-tools
 	$(CARGO) test $(FLAGS)
+	.venv/bin/python -m unittest checks.test_examples
+	$(EXAMPLES)
 
 ## Checks formatting, lints and types. Any warning fails.
-lint: .venv/lint-tools .venv/bench-tools
+lint: .venv/check-tools .venv/lint-tools .venv/bench-tools
 	@scripts/setup.sh rustfmt clippy
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(FLAGS) --all-targets --features triphase/bench -- -D warnings
@@ -64,6 +67,10 @@ setup:
 
 .venv/lint-tools: .venv/bin/pip
 	.venv/bin/pip install --quiet ruff mypy
+	@touch $@
+
+.venv/check-tools: checks/requirements.txt .venv/bin/pip
+	.venv/bin/pip install --quiet --requirement $<
 	@touch $@
 
 .venv/bench-tools: bench/requirements.txt .venv/bin/pip
