@@ -3,7 +3,7 @@
 mod check;
 pub mod generate;
 mod inspect;
-mod solve;
+pub mod solve;
 
 use std::path::Path;
 
@@ -33,7 +33,7 @@ fn read(input: &ModelArgs) -> Result<Model, Error> {
 }
 
 /// Fails before any work is done if `output` cannot be written, or would replace the model.
-fn prepare_output(output: &Path, input: &ModelArgs) -> Result<(), Error> {
+pub fn prepare_output(output: &Path, input: &ModelArgs) -> Result<(), Error> {
     spare_input(output, &input.model)?;
     triphase::ensure_writable(output)
 }

@@ -99,7 +99,7 @@ fn read(args: &SolveArgs, settings: &Settings, progress: &Arc<Progress>) -> Resu
 }
 
 /// Ctrl-C ends the solve with its best answer. If that takes too long, another ends the process.
-fn stop_on_ctrl_c(interrupt: Interrupt) {
+pub fn stop_on_ctrl_c(interrupt: Interrupt) {
     // Tools such as `timeout` send one signal twice, so a quick repeat is not a second wish.
     const PATIENCE: Duration = Duration::from_secs(1);
     let mut first = None;
@@ -114,7 +114,7 @@ fn stop_on_ctrl_c(interrupt: Interrupt) {
     }
 }
 
-fn summary(answer: &Answer) -> String {
+pub fn summary(answer: &Answer) -> String {
     let mut rows = vec![("Status", answer.status.to_string())];
     if answer.objective.is_some() && answer.status != Status::Infeasible {
         let remark = match answer.status {
