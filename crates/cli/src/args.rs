@@ -128,6 +128,16 @@ pub struct SolveArgs {
     /// Stop after this many iterations of the method.
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     iteration_limit: Option<u64>,
+    /// Begin from this solution file, of this model or a like one.
+    #[arg(long, value_name = "FILE", help_heading = "Resuming")]
+    pub start: Option<PathBuf>,
+    /// Save progress in this file, and resume from it if it holds some.
+    #[arg(long, value_name = "FILE", help_heading = "Resuming")]
+    pub checkpoint: Option<PathBuf>,
+    /// Time between saves [default: as short as a few percent of the time allow].
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    #[arg(requires = "checkpoint", help_heading = "Resuming")]
+    checkpoint_interval: Option<Duration>,
     /// Write the values, duals, and any basis or ray to this file.
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub solution: Option<PathBuf>,
@@ -164,6 +174,8 @@ impl SolveArgs {
         settings.vertex = self.vertex;
         settings.time_limit = self.time_limit;
         settings.iteration_limit = self.iteration_limit;
+        settings.checkpoint = self.checkpoint.clone();
+        settings.checkpoint_interval = self.checkpoint_interval;
         settings
     }
 }

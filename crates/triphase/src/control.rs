@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use crate::model::{Solution, Status};
+use crate::resume::Resume;
 use crate::team::Team;
 use crate::verify::relative_gap;
 
@@ -143,14 +144,15 @@ pub(crate) struct Monitor<'a> {
     pub started: Instant,
     pub listener: &'a (dyn Fn(&Event) + Sync),
     pub team: Team,
+    pub resume: Resume<'a>,
 }
 
 impl Monitor<'_> {
     /// A monitor that never rings and tells no one.
     #[cfg(test)]
     pub fn silent() -> Self {
-        let (alarm, team) = Default::default();
-        Self { alarm, started: Instant::now(), listener: &|_| {}, team }
+        let (alarm, team, resume) = Default::default();
+        Self { alarm, started: Instant::now(), listener: &|_| {}, team, resume }
     }
 
     /// The status to end with, once any rank's alarm has rung. Collective, so all leave together.

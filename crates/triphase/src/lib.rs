@@ -38,6 +38,7 @@ mod model;
 mod network;
 mod paths;
 mod phases;
+mod resume;
 mod settings;
 mod solve;
 mod structure;
@@ -57,7 +58,7 @@ pub mod ranks {
 pub use api::kernels;
 pub use api::{
     Answer, BlockSize, Bottleneck, Check, Inspection, Model, NetworkReport, ReadOptions, Seconds,
-    Shortfall, check, ensure_writable, inspect, solve,
+    Shortfall, Start, check, ensure_writable, inspect, solve,
 };
 pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};
 pub use error::Error;

@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use serde::Serialize;
 
-use crate::{Error, Interrupt};
+use crate::{Error, Interrupt, Start};
 
 /// A way to solve a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -56,6 +57,13 @@ pub struct Settings {
     pub iteration_limit: Option<u64>,
     /// Ends the solve early when another thread triggers it.
     pub interrupt: Interrupt,
+    /// An earlier solution to begin from.
+    pub start: Option<Start>,
+    /// A file to save progress in, and to resume from if it holds some. One that belongs to another
+    /// model is an error.
+    pub checkpoint: Option<PathBuf>,
+    /// Time between saves, or `None` to save as often as a few percent of the time allow.
+    pub checkpoint_interval: Option<Duration>,
 }
 
 impl Default for Settings {
@@ -70,6 +78,9 @@ impl Default for Settings {
             time_limit: None,
             iteration_limit: None,
             interrupt: Interrupt::default(),
+            start: None,
+            checkpoint: None,
+            checkpoint_interval: None,
         }
     }
 }

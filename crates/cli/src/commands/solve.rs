@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use triphase::{Answer, Error, Interrupt, Model, Settings, Status};
+use triphase::{Answer, Error, Interrupt, Model, Settings, Start, Status};
 
 use super::{prepare_output, spare_input};
 use crate::args::SolveArgs;
@@ -48,9 +48,11 @@ fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
     let progress = Arc::new(Progress::new(args.quiet, args.verbose));
     progress.announce("reading");
     let answer = match read(args, settings, &progress) {
-        Ok(model) => check_outputs(args, &model).and_then(|()| {
+        Ok((model, start)) => check_outputs(args, &model).and_then(|()| {
             progress.announce("solving");
-            triphase::solve(&model, settings, |event| progress.show(event))
+            let mut settings = settings.clone();
+            settings.start = start;
+            triphase::solve(&model, &settings, |event| progress.show(event))
         }),
         Err(error) => Answer::unread(&error, began.elapsed()).ok_or(error),
     };
@@ -59,7 +61,7 @@ fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
 }
 
 fn outputs(args: &SolveArgs) -> impl Iterator<Item = &PathBuf> {
-    [&args.solution, &args.flows, &args.paths].into_iter().flatten()
+    [&args.solution, &args.flows, &args.paths, &args.checkpoint].into_iter().flatten()
 }
 
 /// Fails if an output does not suit `model`, or would replace one of its files.
@@ -72,14 +74,24 @@ fn check_outputs(args: &SolveArgs, model: &Model) -> Result<(), Error> {
 }
 
 /// Reads on a thread of its own, so that a pipe that sends nothing cannot outlast the limits.
-fn read(args: &SolveArgs, settings: &Settings, progress: &Arc<Progress>) -> Result<Model, Error> {
+fn read(
+    args: &SolveArgs,
+    settings: &Settings,
+    progress: &Arc<Progress>,
+) -> Result<(Model, Option<Start>), Error> {
     let (began, path, progress) = (Instant::now(), args.input.model.clone(), Arc::clone(progress));
     let mut options = args.input.read_options();
     options.time_limit = settings.time_limit;
     options.interrupt = settings.interrupt.clone();
+    let start = args.start.clone();
+    let read_both = move || {
+        // The start comes first, so that a fault in it does not wait for a large model.
+        let start = start.map(|path| Start::read(path, &options)).transpose()?;
+        Ok((Model::read(path, &options, |event| progress.show(event))?, start))
+    };
     let (sender, receiver) = mpsc::channel();
     let reader = thread::spawn(move || {
-        sender.send(Model::read(path, &options, |event| progress.show(event))).ok();
+        sender.send(read_both()).ok();
     });
     loop {
         match receiver.recv_timeout(POLL) {

@@ -9,10 +9,12 @@ pub mod kernels;
 mod lp;
 mod model;
 mod network;
+mod resuming;
+mod start;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub use answer::{Answer, Seconds};
 pub use check::Check;
@@ -20,6 +22,7 @@ pub use inspection::{BlockSize, Inspection};
 use model::Kind;
 pub use model::{Model, ReadOptions};
 pub use network::{Bottleneck, NetworkReport, Shortfall};
+pub use start::Start;
 
 use crate::control::{Alarm, Monitor};
 use crate::highs::STACK_BYTES;
@@ -48,16 +51,24 @@ pub fn solve(
 ) -> Result<Answer, Error> {
     settings.validate()?;
     let now = Instant::now();
-    let started = now.checked_sub(model.read_time).unwrap_or(now);
+    let start_time = settings.start.as_ref().map_or(Duration::ZERO, |start| start.read_time);
+    let reading = model.read_time + start_time;
+    let started = now.checked_sub(reading).unwrap_or(now);
     let alarm = Alarm::new(started, settings.time_limit, &settings.interrupt);
-    let monitor = Monitor { alarm, started, listener: &listener, team: Team::default() };
-    let mut answer = on_threads(settings.threads, || match &model.kind {
-        Kind::Lp(model) => Ok(lp::solve(model, settings, &monitor)),
-        Kind::Network(network) => network::solve(network, settings, &monitor),
-        Kind::Commodities(model) => Ok(network::solve_commodities(model, settings, &monitor)),
+    let (team, resume) = (Team::default(), Default::default());
+    let monitor = Monitor { alarm, started, listener: &listener, team, resume };
+    let run = |monitor: &Monitor| match &model.kind {
+        Kind::Lp(model) => Ok(lp::solve(model, settings, monitor)),
+        Kind::Network(network) => network::solve(network, settings, monitor),
+        Kind::Commodities(model) => Ok(network::solve_commodities(model, settings, monitor)),
+    };
+    let (mut answer, matching) = on_threads(settings.threads, || {
+        resuming::with_earlier_work(&model.kind, settings, &monitor, run)
     })?;
-    answer.seconds =
-        Seconds { read: model.read_time.as_secs_f64(), total: started.elapsed().as_secs_f64() };
+    answer.seconds = Seconds {
+        read: (reading + matching).as_secs_f64(),
+        total: started.elapsed().as_secs_f64(),
+    };
     Ok(answer)
 }
 

@@ -1,5 +1,6 @@
 //! Readers and writers of files. All input passes through `input`, and all output through `output`.
 
+pub(crate) mod checkpoint;
 mod compression;
 mod cplex_lp;
 mod dec;
@@ -18,5 +19,6 @@ pub(crate) mod text;
 
 pub(crate) use dec::{read_dec, write_dec};
 pub(crate) use model_file::{read_lp_from, write_lp};
+pub(crate) use naming::Finder;
 pub(crate) use output::check_writable;
-pub(crate) use solution::{SolutionFile, read_solution, write_solution};
+pub(crate) use solution::{Axis, Lists, Part, SolutionFile, read_solution, write_solution};

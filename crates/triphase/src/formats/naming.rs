@@ -1,8 +1,8 @@
 //! Names that a format forbids: replacing them on output, and recognising them on input.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
+use std::sync::OnceLock;
 
 use super::text::quote;
 use crate::model::{NameTable, Names};
@@ -104,16 +104,20 @@ pub(super) const WORDS: Rules = Rules {
 };
 
 /// Finds a model's rows or columns by the names that another file gives them.
-pub(super) struct Finder<'a> {
+pub(crate) struct Finder<'a> {
     names: &'a Names,
-    exact: OnceCell<NameTable>,
+    exact: OnceLock<NameTable>,
     /// The names with `_` for white space, as HiGHS and [`WORDS`] write them.
-    respelled: OnceCell<NameTable>,
+    respelled: OnceLock<NameTable>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(names: &'a Names) -> Self {
-        Self { names, exact: OnceCell::new(), respelled: OnceCell::new() }
+        Self { names, exact: OnceLock::new(), respelled: OnceLock::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {

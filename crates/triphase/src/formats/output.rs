@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::compression::Compression;
 use crate::Error;
@@ -41,18 +42,50 @@ pub(crate) fn write_file(
     let written = destination(path).and_then(|destination| match destination {
         Destination::StandardOutput => write(&mut io::stdout().lock()),
         Destination::Stream => write(&mut OpenOptions::new().append(true).open(path)?),
-        Destination::File(target) => {
-            let mut draft = draft_beside(&target)?;
-            write(draft.as_file_mut())?;
-            if let Ok(old) = fs::metadata(&target) {
-                draft.as_file().set_permissions(old.permissions())?;
-                // The old content may go only once the new is safe from a power cut.
-                draft.as_file().sync_data()?;
-            }
-            draft.persist(&target).map(drop).map_err(|failure| failure.error)
-        }
+        Destination::File(target) => replace(&target, |file| write(file)),
     });
     written.map_err(|error| cannot_write(path, &error))
+}
+
+/// Writes a regular file as [`write_file`] does, but with no buffer and whatever its suffix.
+pub(crate) fn replace_file(
+    path: &Path,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> Result<(), Error> {
+    let written = regular_file(path).and_then(|target| replace(&target, fill));
+    written.map_err(|error| cannot_write(path, &error))
+}
+
+/// Fails as [`replace_file`] would, and removes the drafts of `path` that killed processes left.
+pub(crate) fn clear_for_replacing(path: &Path) -> Result<(), Error> {
+    let target = regular_file(path).and_then(|target| draft_beside(&target).map(|_| target));
+    let target = target.map_err(|error| cannot_write(path, &error))?;
+    let prefix = draft_prefix(&target);
+    for entry in fs::read_dir(folder_of(&target)).into_iter().flatten().flatten() {
+        if entry.file_name().to_string_lossy().starts_with(&prefix) {
+            // A draft that stays only takes up room.
+            fs::remove_file(entry.path()).ok();
+        }
+    }
+    Ok(())
+}
+
+fn regular_file(path: &Path) -> io::Result<PathBuf> {
+    match destination(path)? {
+        Destination::File(target) => Ok(target),
+        _ => Err(io::Error::other("it is not a regular file")),
+    }
+}
+
+fn replace(target: &Path, fill: impl FnOnce(&mut File) -> io::Result<()>) -> io::Result<()> {
+    let mut draft = draft_beside(target)?;
+    fill(draft.as_file_mut())?;
+    if let Ok(old) = fs::metadata(target) {
+        draft.as_file().set_permissions(old.permissions())?;
+        // The old content may go only once the new is safe from a power cut.
+        draft.as_file().sync_data()?;
+    }
+    draft.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
 /// Fails as [`write_file`] would on opening `path`, and leaves nothing behind.
@@ -127,8 +160,14 @@ fn draft_beside(target: &Path) -> io::Result<NamedTempFile> {
         // Renaming would replace a file that its owner has protected from writing.
         OpenOptions::new().write(true).open(target)?;
     }
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".triphase-").make_in(folder_of(target), |name| File::create_new(name))
+    let (mut builder, prefix) = (tempfile::Builder::new(), draft_prefix(target));
+    builder.prefix(&prefix).make_in(folder_of(target), |name| File::create_new(name))
+}
+
+/// Tells the drafts of `target` from others. Its name itself might leave no room for more.
+fn draft_prefix(target: &Path) -> String {
+    let name = target.file_name().unwrap_or_default();
+    format!(".triphase-{:016x}-", xxh3_64(name.as_encoded_bytes()))
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Error {

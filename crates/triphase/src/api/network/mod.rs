@@ -22,6 +22,7 @@ use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
 use crate::formats::network::{self as files, FlowModel, NetworkOptions, Opened};
 use crate::model::{ArcModel, Network};
+use crate::resume::{Resume, arc_flows};
 use crate::verify::judge_routing;
 use crate::{Error, Method, Settings, Shape, Status, paths};
 
@@ -100,6 +101,12 @@ pub(super) fn formulate(network: &Network) -> Result<Formulated, Error> {
     Ok(Formulated::new(ArcModel::by_origin(network)))
 }
 
+/// The same, unless it is too large to be solved.
+pub(super) fn formulate_to_solve(network: &Network) -> Option<Formulated> {
+    let shape = inspect(network).shape;
+    (shape.rows + shape.columns <= MOST_TO_SOLVE).then(|| formulate(network).ok())?
+}
+
 pub(super) fn solve(
     network: &Arc<Network>,
     settings: &Settings,
@@ -155,6 +162,10 @@ fn solve_on_paths(
 
 fn solve_as_lp(network: &Network, settings: &Settings, monitor: &Monitor) -> Answer {
     let formulated = Formulated::new(ArcModel::by_origin(network));
+    let routing = monitor.resume.routing.filter(|_| monitor.resume.guess.is_none());
+    let flows = routing.map(|routing| arc_flows(network, &formulated.arcs, routing));
+    let guess = monitor.resume.guess.or(flows.as_ref());
+    let monitor = &monitor.resuming(Resume { guess, ..monitor.resume });
     solve_formulated(&formulated, settings, monitor, |ray| {
         findings::of_no_fit(network, &formulated.arcs.prices(ray), monitor)
     })

@@ -7,6 +7,7 @@ use crate::Settings;
 use crate::control::Monitor;
 use crate::model::{ArcModel, Lp, Share};
 use crate::solve::solve_lp;
+use crate::team::Team;
 use crate::verify::farkas_gain;
 
 /// Each try is this far below the limit: enough for a percentage with one decimal.
@@ -27,8 +28,11 @@ pub(super) struct Bracket {
 pub(super) fn bracket(model: &ArcModel, ray: &[f64], monitor: &Monitor) -> Option<Bracket> {
     let at_most = share_by_ray(model, ray)?;
     let mut bracket = Bracket { fits: None, at_most, ray: ray.to_vec() };
-    let (alarm, team) = (monitor.alarm.clone(), monitor.team.clone());
-    let quiet = Monitor { alarm, team, listener: &|_| {}, ..*monitor };
+    let quiet = Monitor {
+        listener: &|_| {},
+        team: Team::default(),
+        ..monitor.resuming(Default::default())
+    };
     let settings =
         Settings { gap: 1.0, iteration_limit: Some(MOST_ITERATIONS), ..Settings::default() };
     // Costs do not change what fits, but negative ones could make a try unbounded.

@@ -17,7 +17,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use flow_files::{write_flows, write_routes, write_strands};
 use recognise::Format;
-pub(crate) use routing_file::{RoutingFile, is_routing_file, read_routing, write_routing};
+pub(crate) use routing_file::{
+    RoutingFile, is_routing_file, read_any_routing, read_routing, write_routing,
+};
 use source::Source;
 pub(crate) use tables::write_tables;
 

@@ -13,6 +13,8 @@ use crate::{Error, Status};
 
 const SIGNATURE: &str = "triphase-routing";
 const VERSION: &str = "1";
+/// With no model to compare, more arcs or demands than this are a fault, and would fill the memory.
+const LARGEST_SIZE: usize = 1 << 27;
 
 const STATUSES: [(Status, &str); 7] = [
     (Status::Optimal, "optimal"),
@@ -83,8 +85,16 @@ pub(crate) fn is_routing_file(input: &mut Input) -> Result<bool, Error> {
 }
 
 pub(crate) fn read_routing(network: &Network, input: Input) -> Result<RoutingFile, Error> {
+    read(Some(network), input).map(|(file, _)| file)
+}
+
+/// Reads the file of any network, and tells how many arcs that has.
+pub(crate) fn read_any_routing(input: Input) -> Result<(RoutingFile, usize), Error> {
+    read(None, input)
+}
+
+fn read(network: Option<&Network>, input: Input) -> Result<(RoutingFile, usize), Error> {
     let source = Source::read(input)?;
-    let (arcs, demands) = (network.arcs(), network.demands.len());
     let fields = &mut Fields::new(&source);
     fields.keyword(SIGNATURE)?;
     let version = fields.field("version")?;
@@ -93,13 +103,8 @@ pub(crate) fn read_routing(network: &Network, input: Input) -> Result<RoutingFil
             format!("the layout has version {}, and only {VERSION} is known", quote(version));
         return Err(fields.error(cause));
     }
-    for (things, own) in [("arcs", arcs), ("demands", demands)] {
-        fields.keyword(things)?;
-        let count = fields.count(things, usize::MAX)?;
-        if count != own {
-            return Err(fields.error(format!("the solution has {count} {things}, the model {own}")));
-        }
-    }
+    let arcs = read_size(fields, "arcs", network.map(Network::arcs))?;
+    let demands = read_size(fields, "demands", network.map(|network| network.demands.len()))?;
     fields.keyword("status")?;
     let word = fields.field("status")?;
     let Some(&(status, _)) = STATUSES.iter().find(|entry| entry.1 == word) else {
@@ -110,7 +115,7 @@ pub(crate) fn read_routing(network: &Network, input: Input) -> Result<RoutingFil
     if fields.skip("objective") {
         file.objective = Some(fields.real("objective")?);
         fields.keyword("routes")?;
-        let mut routes = read_route_lines(fields, network)?;
+        let mut routes = read_route_lines(fields, arcs, demands)?;
         fields.keyword("unmet")?;
         routes.unmet = read_sparse(fields, "demand", demands)?;
         file.routing.routes = Some(routes);
@@ -121,19 +126,31 @@ pub(crate) fn read_routing(network: &Network, input: Input) -> Result<RoutingFil
     }
     fields.keyword("end")?;
     fields.finish("'end'")?;
-    Ok(file)
+    Ok((file, arcs))
 }
 
-fn read_route_lines(fields: &mut Fields, network: &Network) -> Result<Routes, Error> {
-    let mut routes = Routes::new(network.demands.len());
+/// The number of `things`, which must be the model's `own` if there is a model.
+fn read_size(fields: &mut Fields, things: &str, own: Option<usize>) -> Result<usize, Error> {
+    fields.keyword(things)?;
+    let count = fields.count(things, own.map_or(LARGEST_SIZE, |_| usize::MAX))?;
+    match own.filter(|&own| own != count) {
+        Some(own) => {
+            Err(fields.error(format!("the solution has {count} {things}, the model {own}")))
+        }
+        None => Ok(count),
+    }
+}
+
+fn read_route_lines(fields: &mut Fields, all_arcs: usize, demands: usize) -> Result<Routes, Error> {
+    let mut routes = Routes::new(demands);
     let mut arcs = Vec::new();
     for _ in 0..fields.count("number of routes", usize::MAX)? {
-        let demand = fields.index("demand", network.demands.len())? as usize;
+        let demand = fields.index("demand", demands)? as usize;
         let amount = fields.real("amount")?;
         arcs.truncate(fields.whole("number of arcs kept", 0, arcs.len())? as usize);
         // A longer route would repeat an arc.
-        for _ in 0..fields.whole("number of new arcs", 0, network.arcs() - arcs.len())? {
-            arcs.push(fields.index("arc", network.arcs())?);
+        for _ in 0..fields.whole("number of new arcs", 0, all_arcs - arcs.len())? {
+            arcs.push(fields.index("arc", all_arcs)?);
         }
         routes.push(demand, amount, arcs.iter().copied());
     }

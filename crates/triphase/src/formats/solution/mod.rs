@@ -10,6 +10,7 @@ use crate::model::Status;
 #[cfg(test)]
 pub(super) use matching::read_solution_from;
 pub(crate) use matching::{SolutionFile, read_solution};
+pub(crate) use parse::{Axis, Lists, Part};
 pub(crate) use write::write_solution;
 
 /// HiGHS's words for each status.

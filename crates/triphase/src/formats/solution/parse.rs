@@ -58,6 +58,10 @@ pub(crate) struct List {
     pub lines: Vec<u64>,
     /// The count that the title states.
     count: usize,
+    /// How many lines are still to come.
+    pending: usize,
+    /// Whether its lines are only counted.
+    is_skipped: bool,
 }
 
 /// The content of a solution file.
@@ -70,16 +74,26 @@ pub(crate) struct Lists {
     part: Option<Part>,
     /// How many of the two opening lines were read.
     opening_lines: u8,
+    skipped: &'static [(Part, Axis)],
 }
 
 impl Lists {
     pub fn parse(input: &mut Input) -> Result<Self, Error> {
-        let mut file = Self::default();
+        Self::parse_without(&[], input)
+    }
+
+    /// Leaves the activities and reduced costs empty, which follow from the rest.
+    pub fn parse_start(input: &mut Input) -> Result<Self, Error> {
+        Self::parse_without(&[(Part::Primal, Axis::Rows), (Part::Dual, Axis::Columns)], input)
+    }
+
+    fn parse_without(skipped: &'static [(Part, Axis)], input: &mut Input) -> Result<Self, Error> {
+        let mut file = Self { skipped, ..Self::default() };
         input.for_each_line(|line| file.add(Line { text: line.text.trim_ascii(), ..line }))?;
         let cause = if file.opening_lines == 0 {
             "the file is empty".to_owned()
         } else if let Some(list) = file.open_list() {
-            let (found, count) = (list.values.len(), list.count);
+            let (found, count) = (list.count - list.pending, list.count);
             format!("the file is cut short: its last list has {found} of {count} lines")
         } else if file.part.is_none() {
             format!("the file is cut short: {} is missing", quote(PART_TITLES[0].0))
@@ -94,7 +108,7 @@ impl Lists {
     }
 
     fn open_list(&mut self) -> Option<&mut List> {
-        self.lists.last_mut().filter(|list| list.values.len() < list.count)
+        self.lists.last_mut().filter(|list| list.pending > 0)
     }
 
     fn add(&mut self, line: Line<'_>) -> Result<(), String> {
@@ -144,6 +158,8 @@ impl Lists {
             values: Vec::new(),
             lines: Vec::new(),
             count: size,
+            pending: size,
+            is_skipped: self.skipped.contains(&(part, axis)),
         });
         Ok(())
     }
@@ -151,6 +167,10 @@ impl Lists {
 
 impl List {
     fn add(&mut self, line: Line<'_>) -> Result<(), String> {
+        self.pending -= 1;
+        if self.is_skipped && !line.text.starts_with('#') {
+            return Ok(());
+        }
         // A name may hold spaces, so the line is taken apart from its end.
         let split = |text| str::rsplit_once(text, [' ', '\t']).map(|(a, b)| (a.trim_ascii(), b));
         let mut pair = split(line.text);
@@ -161,7 +181,7 @@ impl List {
         let is_title = PART_TITLES.iter().any(|pair| pair.0 == line.text)
             || matches!(pair, Some(("# Rows" | "# Columns", _)));
         if is_title {
-            let (line, found, count) = (self.line, self.values.len(), self.count);
+            let (line, found, count) = (self.line, self.count - self.pending - 1, self.count);
             return Err(format!("the list at line {line} has {found} of {count} lines"));
         }
         let missing = || format!("expected a name and a value, but found {}", quote(line.text));
