@@ -29,6 +29,9 @@ pub enum Error {
         /// What is wrong.
         cause: String,
     },
+    /// A model that was built in code is at fault.
+    #[error("{0}")]
+    Model(String),
     /// A setting is out of range, or does not suit the model.
     #[error("{0}")]
     Usage(String),

@@ -10,6 +10,11 @@
 //!
 //! A maximisation is solved as the minimisation of `-c'x`, and reported in the user's sense.
 //!
+//! # Use
+//!
+//! Read a [`Model`] from a file, or make one with [`LpBuilder`] or [`NetworkBuilder`]. Then
+//! [`solve`] it, and read the [`Answer`].
+//!
 //! # Signs
 //!
 //! A row's *dual* `y` is the objective's change for each unit that the row's bound moves, so the
@@ -60,6 +65,7 @@ pub use api::{
     Answer, BlockSize, Bottleneck, Check, Inspection, Model, NetworkReport, ReadOptions, Seconds,
     Shortfall, Start, check, ensure_writable, inspect, solve,
 };
+pub use api::{LpBuilder, NetworkBuilder, Route};
 pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};
 pub use error::Error;
 pub use model::Status;

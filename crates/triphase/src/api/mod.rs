@@ -1,7 +1,9 @@
 //! The entry points. Each hands over to the file for the model's kind.
 
 mod answer;
+mod arrays;
 mod audit;
+mod build;
 mod check;
 mod inspection;
 #[cfg(feature = "bench")]
@@ -17,6 +19,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub use answer::{Answer, Seconds};
+pub use arrays::Route;
+pub use build::{LpBuilder, NetworkBuilder};
 pub use check::Check;
 pub use inspection::{BlockSize, Inspection};
 use model::Kind;

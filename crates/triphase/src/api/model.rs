@@ -9,7 +9,7 @@ use super::lp::LpModel;
 use super::network::{self, Formulated};
 use super::on_threads;
 use crate::control::Alarm;
-use crate::model::{Lp, Network};
+use crate::model::{Lp, Network, Partition};
 use crate::{Error, Event, Interrupt, formats};
 
 /// How to read a model. Start from `ReadOptions::default()` and change the fields you need.
@@ -142,8 +142,13 @@ impl Model {
 
     /// A model that was built, not read. `lp` has a name for each row and column.
     pub(crate) fn from_lp(lp: Lp) -> Self {
+        Self::from_blocks(lp, None)
+    }
+
+    /// The same, with the `given` blocks in place of detected ones.
+    pub(super) fn from_blocks(lp: Lp, given: Option<Partition>) -> Self {
         Self {
-            kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given: None })),
+            kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given })),
             read_time: Duration::ZERO,
             sources: Vec::new(),
         }

@@ -52,7 +52,7 @@ pub(super) fn coefficient(token: &str) -> Result<f64, String> {
 
 /// `value` as a bound, which is infinite if it is huge.
 #[inline]
-pub(super) fn as_bound(value: f64) -> f64 {
+pub(crate) fn as_bound(value: f64) -> f64 {
     if value.abs() >= INFINITE { f64::INFINITY.copysign(value) } else { value }
 }
 

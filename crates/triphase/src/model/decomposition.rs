@@ -37,6 +37,12 @@ impl ArcModel {
         strands
     }
 
+    /// The strands of each commodity in turn, without the idle ones.
+    pub fn strands_in_use(&self, values: &[f64]) -> impl Iterator<Item = Strand> {
+        let strands = (0..self.commodities()).flat_map(|k| self.strands(k, values));
+        strands.filter(|strand| !strand.is_idle())
+    }
+
     /// The columns through which a commodity's supply or demand goes unsent, each with its node.
     pub fn bypasses(&self, commodity: usize) -> impl Iterator<Item = (usize, usize)> {
         let first_row = self.rows_of(commodity).start;

@@ -13,9 +13,14 @@ pub(crate) struct Topology<'a> {
 }
 
 impl<'a> Topology<'a> {
+    /// A node's name, which is empty for [`NONE`].
+    pub fn name(&self, node: u32) -> &'a str {
+        if node == NONE { "" } else { self.names.get(node as usize) }
+    }
+
     /// The names of an arc's tail and head.
     pub fn ends(&self, arc: usize) -> (&'a str, &'a str) {
-        (self.names.get(self.tail[arc] as usize), self.names.get(self.head[arc] as usize))
+        (self.name(self.tail[arc]), self.name(self.head[arc]))
     }
 }
 

@@ -41,6 +41,13 @@ pub(crate) struct Route<'a> {
     pub arcs: &'a [u32],
 }
 
+impl Route<'_> {
+    /// The cost of one unit.
+    pub fn cost(&self, network: &Network) -> f64 {
+        self.arcs.iter().map(|&arc| network.cost[arc as usize]).sum()
+    }
+}
+
 impl Routes {
     /// No routes yet, and nothing unmet.
     pub fn new(demands: usize) -> Self {
@@ -74,6 +81,13 @@ impl Routes {
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Route<'_>> {
         (0..self.len()).map(|route| self.get(route))
+    }
+
+    /// The routes that carry flow, in the order of the demands, and for each the fullest first.
+    pub fn in_use(&self) -> Vec<Route<'_>> {
+        let mut used: Vec<_> = self.iter().filter(|route| route.amount > 0.0).collect();
+        used.sort_by(|a, b| a.demand.cmp(&b.demand).then(b.amount.total_cmp(&a.amount)));
+        used
     }
 
     /// The total flow on each arc of `network`.

@@ -7,18 +7,17 @@ use std::path::Path;
 use crate::Error;
 use crate::formats::output::{Output, write_file};
 use crate::formats::text::Exact;
-use crate::model::{ArcModel, Loads, NONE, Names, Network, Routes, Topology, numbered};
+use crate::model::{ArcModel, Loads, Names, Network, Routes, Topology, numbered};
 
 /// A spreadsheet evaluates a cell that begins with one of these.
 const FORMULA_STARTS: [char; 10] = ['=', '+', '-', '@', '\t', '\r', '＝', '＋', '－', '＠'];
 
 /// Writes one line for each arc.
 pub(crate) fn write_flows(graph: Topology, loads: &Loads, path: &Path) -> Result<(), Error> {
-    let name = |node| Text(if node == NONE { "" } else { graph.names.get(node as usize) });
     write_file(path, |out| {
         writeln!(out, "arc,from,to,flow,capacity,utilisation,shadow_price")?;
         (0..graph.tail.len()).try_for_each(|arc| {
-            let (from, to) = (name(graph.tail[arc]), name(graph.head[arc]));
+            let [from, to] = <[&str; 2]>::from(graph.ends(arc)).map(Text);
             let [flow, capacity, utilisation, price] =
                 [loads.flow[arc], loads.capacity[arc], loads.utilisation(arc), loads.price[arc]]
                     .map(Finite);
@@ -33,14 +32,11 @@ pub(crate) fn write_routes(
     routes: Option<&Routes>,
     path: &Path,
 ) -> Result<(), Error> {
-    let mut used: Vec<_> = routes.iter().flat_map(|routes| routes.iter()).collect();
-    used.retain(|route| route.amount > 0.0);
-    used.sort_by(|a, b| a.demand.cmp(&b.demand).then(b.amount.total_cmp(&a.amount)));
+    let used = routes.map(Routes::in_use).unwrap_or_default();
     write_file(path, |out| {
         let mut table = PathTable::begin(network.topology(), out)?;
         used.iter().try_for_each(|route| {
-            let cost = route.arcs.iter().map(|&arc| network.cost[arc as usize]).sum();
-            table.line(out, route.amount, cost, route.arcs, false)
+            table.line(out, route.amount, route.cost(network), route.arcs, false)
         })
     })
 }
@@ -54,8 +50,7 @@ pub(crate) fn write_strands(
     write_file(path, |out| {
         let mut table = PathTable::begin(model.topology(), out)?;
         let Some(values) = values else { return Ok(()) };
-        let strands = (0..model.commodities()).flat_map(|k| model.strands(k, values));
-        strands.filter(|strand| !strand.is_idle()).try_for_each(|strand| {
+        model.strands_in_use(values).try_for_each(|strand| {
             let arcs: Vec<u32> = strand.columns.iter().map(|&j| model.column_arc[j]).collect();
             table.line(out, strand.amount, strand.cost, &arcs, strand.is_cycle)
         })

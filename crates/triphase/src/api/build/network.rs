@@ -1,0 +1,123 @@
+//! The builder of multicommodity networks.
+
+use super::{check_finite, check_writable};
+use crate::formats::limits::check_count;
+use crate::formats::text::{as_bound, quote};
+use crate::model::{NameTable, Network};
+use crate::{Error, Model};
+
+/// Makes a network in which demands share the arcs' costs and capacities.
+///
+/// Arcs count from 0 in the order in which they are added, and the arrays of an
+/// [`Answer`](crate::Answer) follow that order. Faults are reported by [`build`](Self::build).
+///
+/// ```
+/// use triphase::{NetworkBuilder, Settings};
+///
+/// let mut network = NetworkBuilder::new();
+/// let bridge = network.add_arc("farm", "town", 1.0, 6.0);
+/// network.add_arc("farm", "ford", 2.0, f64::INFINITY);
+/// network.add_arc("ford", "town", 2.0, f64::INFINITY);
+/// network.add_demand("farm", "town", 10.0);
+///
+/// let answer = triphase::solve(&network.build()?, &Settings::default(), |_| {})?;
+/// assert!((answer.flows().unwrap()[bridge] - 6.0).abs() < 1e-5);
+/// assert!((answer.prices().unwrap()[bridge] - 3.0).abs() < 1e-5);
+/// # Ok::<(), triphase::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct NetworkBuilder {
+    /// All but the demands.
+    network: Network,
+    nodes: NameTable,
+    /// For each node, whether more than a demand names it.
+    declared: Vec<bool>,
+    /// Origin, destination and amount.
+    demands: Vec<(u32, u32, f64)>,
+}
+
+impl NetworkBuilder {
+    /// A network without nodes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a node, unless it is there. Only a node without arcs needs this.
+    pub fn add_node(&mut self, name: &str) {
+        self.declare(name);
+    }
+
+    /// Adds a one-way arc and any node of it that is new, and returns the arc's index.
+    /// `cost` is for one unit. `capacity` is for all demands together, and may be infinite.
+    pub fn add_arc(&mut self, from: &str, to: &str, cost: f64, capacity: f64) -> usize {
+        let (tail, head) = (self.declare(from), self.declare(to));
+        self.network.add_arc(tail, head, cost, as_bound(capacity));
+        self.network.arcs() - 1
+    }
+
+    /// Adds an amount to carry. One that is zero, or from a node to itself, is dropped.
+    pub fn add_demand(&mut self, origin: &str, destination: &str, amount: f64) {
+        let demand = (self.node(origin), self.node(destination), amount);
+        self.demands.push(demand);
+    }
+
+    /// Lets demand go unmet, at this cost for each unit.
+    pub fn set_unmet_cost(&mut self, cost: f64) {
+        self.network.unmet_cost = Some(cost);
+    }
+
+    /// The model, or [`Error::Model`] for the first fault: NaN, an infinite cost or amount, a
+    /// negative capacity, amount or unmet cost, a demand at an unknown node, or a name that is
+    /// empty, holds a control character, or begins or ends with a space.
+    pub fn build(mut self) -> Result<Model, Error> {
+        self.check().map_err(Error::Model)?;
+        for (origin, destination, amount) in self.demands {
+            self.network.add_demand(origin, destination, amount);
+        }
+        Ok(Model::from_network(self.network))
+    }
+
+    fn node(&mut self, name: &str) -> u32 {
+        let index = self.nodes.insert(name).inspect(|_| {
+            self.network.add_node(name);
+            self.declared.push(false);
+        });
+        index.unwrap_or_else(|known| known) as u32
+    }
+
+    fn declare(&mut self, name: &str) -> u32 {
+        let node = self.node(name);
+        self.declared[node as usize] = true;
+        node
+    }
+
+    fn check(&self) -> Result<(), String> {
+        let network = &self.network;
+        let name = |node: u32| quote(network.node_names.get(node as usize));
+        check_count(network.nodes().max(network.arcs()), "nodes or arcs")?;
+        check_count(self.demands.len(), "demands")?;
+        network.node_names.iter().try_for_each(|name| check_writable("node", name))?;
+        if let Some(node) = self.declared.iter().position(|&declared| !declared) {
+            return Err(format!("a demand names {}, which is not a node", name(node as u32)));
+        }
+        for arc in 0..network.arcs() {
+            let of_arc = |what: &str| {
+                let (from, to) = (name(network.tail[arc]), name(network.head[arc]));
+                format!("the {what} of the arc from {from} to {to}")
+            };
+            check_finite(network.cost[arc], || of_arc("cost"))?;
+            check_not_negative(network.capacity[arc], || of_arc("capacity"))?;
+        }
+        for &(origin, destination, amount) in &self.demands {
+            let what = || format!("the demand from {} to {}", name(origin), name(destination));
+            check_not_negative(amount, what).and_then(|()| check_finite(amount, what))?;
+        }
+        let what = || "the unmet cost".to_owned();
+        let cost = network.unmet_cost.unwrap_or(0.0);
+        check_not_negative(cost, what).and_then(|()| check_finite(cost, what))
+    }
+}
+
+fn check_not_negative(value: f64, what: impl FnOnce() -> String) -> Result<(), String> {
+    if value >= 0.0 { Ok(()) } else { Err(format!("{} must be zero or more, not {value}", what())) }
+}
