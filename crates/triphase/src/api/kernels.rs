@@ -49,7 +49,7 @@ impl<'a> NetworkBlocks<'a> {
     }
 
     fn first_block(&self) -> Blocks<'a> {
-        let mut blocks = Blocks::new(self.lp, &self.structure, &self.alarm);
+        let mut blocks = Blocks::new(self.lp, &self.structure, &self.alarm, &Default::default());
         blocks.blocks.truncate(1);
         blocks
     }

@@ -1,5 +1,7 @@
 //! One block as the phases see it, whatever solves it.
 
+use serde::{Deserialize, Serialize};
+
 use super::Penalty;
 use super::part::Part;
 use super::penalty::greater;
@@ -13,11 +15,12 @@ const MOVE_TOLERANCE: f64 = 1e-10;
 /// largest number. The box travels with the point, so it only has to be generous, not right.
 const BOX_RADIUS: f64 = 10.0;
 
-/// What a proposed move does to the cost and to the load on each of the block's rows.
-#[derive(Clone, Debug, Default)]
+/// What a proposed move does to the cost and to the loads.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Direction {
     pub cost: f64,
-    pub load: Vec<f64>,
+    /// The coupling rows whose load changes, and by how much.
+    pub load: Vec<(u32, f64)>,
     /// How many times the move could be made before a variable meets a bound; at least 1.
     pub longest: f64,
 }
@@ -103,18 +106,20 @@ impl Block {
 
     /// The effect of going the whole way to the proposed point.
     pub fn direction(&self) -> Direction {
-        let mut direction =
-            Direction { cost: 0.0, load: vec![0.0; self.part.rows.len()], longest: f64::INFINITY };
+        let mut direction = Direction { longest: f64::INFINITY, ..Direction::default() };
+        let mut load = vec![0.0; self.part.rows.len()];
         for &(index, value) in &self.proposal {
             let variable = &self.part.variables[index as usize];
             let change = value - variable.value;
             direction.cost += change * variable.cost;
             for entry in self.part.entries(variable) {
-                direction.load[entry.slot as usize] += change * entry.coefficient;
+                load[entry.slot as usize] += change * entry.coefficient;
             }
             let bound = if change > 0.0 { variable.upper } else { variable.lower };
             direction.longest = direction.longest.min((bound - variable.value) / change);
         }
+        let by_row = self.part.rows.iter().copied().zip(load);
+        direction.load = by_row.filter(|&(_, change)| change != 0.0).collect();
         direction.longest = direction.longest.min(self.solver.longest_move()).max(1.0);
         direction
     }

@@ -1,6 +1,7 @@
 //! The coupling rows, with their slack columns folded into their ranges.
 
 use crate::model::{ColumnPlace, Lp, Partition, RowPlace};
+use crate::team::Team;
 use crate::verify::violation;
 
 /// The rows that the blocks share, numbered from zero.
@@ -28,7 +29,8 @@ struct Slack {
 }
 
 impl Coupling {
-    pub(super) fn new(lp: &Lp, partition: &Partition) -> Self {
+    /// Only the first rank has loose columns, so it tells the others the ranges that they leave.
+    pub(super) fn new(lp: &Lp, partition: &Partition, team: &Team) -> Self {
         let rows: Vec<u32> = partition.coupling_rows().map(|row| row as u32).collect();
         let mut index = vec![None; lp.rows()];
         (0..).zip(&rows).for_each(|(at, &row)| index[row as usize] = Some(at));
@@ -58,6 +60,8 @@ impl Coupling {
                 _ => this.loose.push(column as u32),
             }
         }
+        team.copy_from_first(&mut this.lower);
+        team.copy_from_first(&mut this.upper);
         this
     }
 

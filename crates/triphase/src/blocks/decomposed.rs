@@ -1,4 +1,7 @@
 //! All the blocks of a model, with their present point and the best bound that they have given.
+//!
+//! In a team each rank holds the blocks of its share. Loads, costs, bounds and failures are those
+//! of the whole model, so the methods that return them are collective.
 
 use rayon::prelude::*;
 
@@ -9,6 +12,7 @@ use super::{Block, Coupling, Failure};
 use crate::control::Alarm;
 use crate::model::{Lp, Share, Solution};
 use crate::structure::Structure;
+use crate::team::Team;
 use crate::verify::{max_violation, proves_infeasible};
 
 /// A violation that no point in floating point could be sure to better.
@@ -16,8 +20,11 @@ const ROUNDING: f64 = 1e-10;
 
 /// Results are collected for each block and added in order, so no sum depends on the threads.
 pub(crate) struct Blocks<'a> {
-    lp: &'a Lp,
+    share: Share<'a>,
+    /// The model's constant.
+    offset: f64,
     pub coupling: Coupling,
+    /// This rank's.
     pub blocks: Vec<Block>,
     /// The best proven bound on the cost, and the model's duals that prove it.
     bound: f64,
@@ -27,8 +34,8 @@ pub(crate) struct Blocks<'a> {
 
 impl<'a> Blocks<'a> {
     /// Takes `lp` apart along `structure`, which has no linking columns.
-    pub fn new(lp: &'a Lp, structure: &Structure, alarm: &Alarm) -> Self {
-        let coupling = Coupling::new(lp, &structure.partition);
+    pub fn new(lp: &'a Lp, structure: &Structure, alarm: &Alarm, team: &Team) -> Self {
+        let coupling = Coupling::new(lp, &structure.partition, team);
         let members = structure.partition.members();
         let mut place = vec![None; lp.rows()];
         for members in &members {
@@ -60,7 +67,19 @@ impl<'a> Blocks<'a> {
         if !coupling.loose.is_empty() {
             blocks.push(network(&[], &coupling.loose));
         }
-        Self { lp, coupling, blocks, bound: f64::NEG_INFINITY, duals: None, has_point: false }
+        Self {
+            share: Share::new(lp, &structure.partition, team),
+            offset: team.total(lp.offset),
+            coupling,
+            blocks,
+            bound: f64::NEG_INFINITY,
+            duals: None,
+            has_point: false,
+        }
+    }
+
+    pub fn team(&self) -> &Team {
+        &self.share.team
     }
 
     /// Moves each block to its own minimum, whose sum is the first bound.
@@ -68,7 +87,7 @@ impl<'a> Blocks<'a> {
         let price = self.coupling.no_prices.clone();
         let is_bounded = self.each(|block| block.relax(&price, alarm))?;
         self.has_point = true;
-        if is_bounded.iter().all(|&is| is) {
+        if self.team().all(is_bounded.iter().all(|&is| is)) {
             self.offer_bound(self.cost(), &price);
         }
         Ok(())
@@ -90,16 +109,27 @@ impl<'a> Blocks<'a> {
         let excess = self.quote(0.0, &price, false, alarm)?.value;
         Ok((excess > 0.0)
             .then(|| self.multipliers(&price, 1.0))
-            .filter(|ray| proves_infeasible(&Share::whole(self.lp), ray)))
+            .filter(|ray| proves_infeasible(&self.share, ray)))
     }
 
-    /// Runs `task` on every block, side by side. The first block's failure is the one reported.
+    /// Runs `task` on each of this rank's blocks, side by side. The first block's failure is the one reported.
     pub fn each<T: Send>(
         &mut self,
         task: impl Fn(&mut Block) -> Result<T, Failure> + Sync,
     ) -> Result<Vec<T>, Failure> {
         let outcomes: Vec<_> = self.blocks.par_iter_mut().with_max_len(1).map(&task).collect();
-        outcomes.into_iter().collect()
+        self.agree(outcomes.into_iter().collect())
+    }
+
+    /// Fails on all ranks if one has failed. A failure's rows and variables mean nothing to the others.
+    pub fn agree<T>(&self, outcome: Result<T, Failure>) -> Result<T, Failure> {
+        let own = self.team().rank();
+        let agreed = self.team().agree(outcome.map_err(|failure| (own, failure)));
+        agreed.map_err(|(rank, failure)| match failure {
+            Failure::Infeasible(_) if rank != own => Failure::Infeasible(Vec::new()),
+            Failure::Ray(_) if rank != own => Failure::Ray(Vec::new()),
+            failure => failure,
+        })
     }
 
     /// Moves each block its share of the way to the point that it proposed.
@@ -118,11 +148,12 @@ impl<'a> Blocks<'a> {
     pub fn load(&self) -> Vec<f64> {
         let mut load = vec![0.0; self.coupling.len()];
         self.blocks.iter().for_each(|block| block.add_load(&mut load));
+        self.team().sum(&mut load);
         load
     }
 
     pub fn cost(&self) -> f64 {
-        self.blocks.iter().map(|block| block.part.cost).sum()
+        self.team().total(self.blocks.iter().map(|block| block.part.cost).sum())
     }
 
     /// The present point's objective, in the user's sense.
@@ -152,10 +183,10 @@ impl<'a> Blocks<'a> {
         alarm: &Alarm,
     ) -> Result<Quote, Failure> {
         let quotes = self.each(|block| block.quote(weight, price, frees, alarm))?;
-        Ok(Quote {
-            value: quotes.iter().map(|quote| quote.value).sum::<f64>() - self.coupling.worth(price),
-            freed: quotes.iter().map(|quote| quote.freed).sum(),
-        })
+        let value: f64 = quotes.iter().map(|quote| quote.value).sum();
+        let freed: usize = quotes.iter().map(|quote| quote.freed).sum();
+        let (value, freed) = self.team().reduce((value, freed), |a, b| (a.0 + b.0, a.1 + b.1));
+        Ok(Quote { value: value - self.coupling.worth(price), freed })
     }
 
     fn admissible(&self, price: &[f64]) -> Vec<f64> {
@@ -166,7 +197,7 @@ impl<'a> Blocks<'a> {
     fn offer_bound(&mut self, bound: f64, price: &[f64]) {
         if bound > self.bound {
             self.bound = bound;
-            self.duals = Some(self.multipliers(price, self.lp.sense.sign()));
+            self.duals = Some(self.multipliers(price, self.share.lp.sense.sign()));
         }
     }
 
@@ -174,7 +205,7 @@ impl<'a> Blocks<'a> {
     fn multipliers(&self, price: &[f64], sign: f64) -> Vec<f64> {
         let of_blocks: Vec<_> = self.blocks.par_iter().map(|block| block.solver.duals()).collect();
         let of_coupling = self.coupling.rows.iter().zip(price).map(|(&row, price)| (row, -price));
-        let mut multipliers = vec![0.0; self.lp.rows()];
+        let mut multipliers = vec![0.0; self.share.lp.rows()];
         for (row, value) in of_blocks.into_iter().flatten().chain(of_coupling) {
             // Adding zero turns a negative zero into a plain one.
             multipliers[row as usize] = sign * value + 0.0;
@@ -185,26 +216,26 @@ impl<'a> Blocks<'a> {
     /// The present point in the model's columns: tidied, unless that would leave it less feasible.
     fn values(&self) -> Vec<f64> {
         let tidy = self.gather(|block| block.solver.tidy_values(&block.part));
-        let violation = max_violation(&Share::whole(self.lp), &tidy);
+        let violation = max_violation(&self.share, &tidy);
         if violation <= ROUNDING {
             return tidy;
         }
         let plain = self.gather(|block| block.part.values());
-        if violation <= max_violation(&Share::whole(self.lp), &plain) { tidy } else { plain }
+        if violation <= max_violation(&self.share, &plain) { tidy } else { plain }
     }
 
     fn gather(&self, values_of: impl Fn(&Block) -> Vec<f64> + Sync) -> Vec<f64> {
         let of_blocks: Vec<_> = self.blocks.par_iter().map(&values_of).collect();
-        let mut columns = vec![0.0; self.lp.columns()];
+        let mut columns = vec![0.0; self.share.lp.columns()];
         self.blocks
             .iter()
             .zip(of_blocks)
             .for_each(|(block, values)| block.part.write(&values, &mut columns));
-        self.coupling.fill_slacks(self.lp, &self.load(), &mut columns);
+        self.coupling.fill_slacks(self.share.lp, &self.load(), &mut columns);
         columns
     }
 
     fn reported(&self, cost: f64) -> f64 {
-        self.lp.sense.sign() * cost + self.lp.offset
+        self.share.lp.sense.sign() * cost + self.offset
     }
 }

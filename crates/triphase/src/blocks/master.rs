@@ -5,11 +5,12 @@
 //! That changes no solution, but wherever the small LP leaves a dual open, it now stays as it was
 //! instead of falling to zero, and the blocks are not sent after columns that nobody needs.
 
-use rayon::prelude::*;
+use std::ops::Range;
 
-use super::members::{merge_entries, move_members};
-use super::solver::Restriction;
-use super::{Block, Blocks, Scales};
+use serde::{Deserialize, Serialize};
+
+use super::round::{Change, Offer};
+use super::{Coupling, Scales, Vertex};
 use crate::model::{Basis, BasisStatus, Lp, SparseMatrix};
 
 /// The size of a typical cost and a typical value in the LP, whatever the model's units, as the
@@ -19,6 +20,7 @@ const TYPICAL: f64 = 256.0;
 const NO_OVERLOAD: f64 = 1e-9;
 
 /// What one round of the finish passes to the next about the coupling rows.
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Terms {
     pub price: Vec<f64>,
     /// The cost of an overload above the row's last price, in units of the row's price scale.
@@ -39,7 +41,7 @@ struct Shared {
     /// What the LP's row is multiplied by.
     scale: f64,
     /// Its slack and elastic columns.
-    columns: std::ops::Range<usize>,
+    columns: Range<usize>,
 }
 
 pub(crate) struct Master {
@@ -48,8 +50,8 @@ pub(crate) struct Master {
     pub start: Vec<f64>,
     /// Where each column and row rested in the last LP, or is likely to.
     pub basis: Basis,
-    /// Each block's restriction, and its first column and row here.
-    restrictions: Vec<(Restriction, usize, usize)>,
+    /// The columns and the rows of each offer.
+    offered: Vec<[Range<usize>; 2]>,
     /// The LP's first rows.
     shared: Vec<Shared>,
     elastic: Vec<usize>,
@@ -59,85 +61,76 @@ pub(crate) struct Master {
 }
 
 impl Master {
-    pub fn new(blocks: &Blocks<'_>, scales: &Scales, terms: &Terms) -> Self {
-        let restrict = |block: &Block| {
-            let restriction = block.solver.restrict(&block.part);
-            (merge_entries(&block.part, &restriction.members, &terms.price), restriction)
-        };
-        let parts: Vec<_> = blocks.blocks.par_iter().map(restrict).collect();
+    /// Joins the offers of all blocks, whose point puts `load` on the coupling rows.
+    pub(super) fn new(
+        offers: Vec<Offer>,
+        coupling: &Coupling,
+        load: &[f64],
+        scales: &Scales,
+        terms: &Terms,
+    ) -> Self {
         let mut master = Self {
             lp: Lp::default(),
             start: Vec::new(),
             basis: Basis::default(),
-            restrictions: Vec::new(),
+            offered: Vec::new(),
             shared: Vec::new(),
             elastic: Vec::new(),
             cost_scale: power_of_two(TYPICAL / scales.unit_cost),
             value_scale: power_of_two(TYPICAL / scales.amount),
         };
-        let mut reach = vec![[0.0; 2]; blocks.coupling.len()];
-        parts.iter().for_each(|(merged, restriction)| {
-            add_reach(&merged.entries, &restriction.lp, &mut reach)
-        });
+        let mut reach = vec![[0.0; 2]; coupling.len()];
+        offers.iter().for_each(|offer| add_reach(&offer.merged.entries, &offer.lp, &mut reach));
         let mut place = vec![None; reach.len()];
-        for (row, load) in blocks.load().into_iter().enumerate() {
-            let room = [blocks.coupling.lower[row] - load, blocks.coupling.upper[row] - load];
+        for (row, load) in load.iter().enumerate() {
+            let room = [coupling.lower[row] - load, coupling.upper[row] - load];
             if terms.price[row] != 0.0 || reach[row][0] < room[0] || reach[row][1] > room[1] {
                 place[row] = Some(master.add_shared(row, room, scales, terms));
             }
         }
-        for (merged, restriction) in parts {
+        for Offer { lp: own, merged, rows, duals } in offers {
             let (first_column, first_row) = (master.lp.columns(), master.lp.rows());
-            let own = &restriction.lp;
             for row in 0..own.rows() {
                 master.lp.add_row(
                     master.value_scale * own.row_lower[row],
                     master.value_scale * own.row_upper[row],
                 );
             }
-            master.basis.rows.extend(&restriction.rows);
+            master.basis.rows.extend(rows);
             for column in 0..own.columns() {
                 let mut entries: Vec<_> =
                     own.matrix.lane(column).map(|(row, value)| (first_row + row, value)).collect();
                 entries.extend(merged.entries.lane(column).filter_map(|(row, value)| {
                     place[row].map(|at: usize| (at, master.shared[at].scale * value))
                 }));
-                let cost = merged.cost[column] - own.matrix.dot(column, &restriction.duals);
+                let cost = merged.cost[column] - own.matrix.dot(column, &duals);
                 let bounds = [own.column_lower[column], own.column_upper[column]];
                 master.add_column(cost, bounds, 0.0, merged.is_basic[column], entries);
             }
-            master.restrictions.push((restriction, first_column, first_row));
+            master.offered.push([first_column..master.lp.columns(), first_row..master.lp.rows()]);
         }
         master
     }
 
     /// Whether the LP's solution `values` leaves a coupling row overloaded.
-    pub fn is_overloaded(&self, values: &[f64]) -> bool {
+    pub(super) fn is_overloaded(&self, values: &[f64]) -> bool {
         self.elastic.iter().any(|&column| values[column] > NO_OVERLOAD)
     }
 
-    /// Moves the blocks and the prices to a solution of the LP.
-    pub fn apply(
-        &self,
-        blocks: &mut Blocks<'_>,
-        terms: &mut Terms,
-        values: &[f64],
-        duals: &[f64],
-        basis: &Basis,
-    ) {
-        blocks.blocks.par_iter_mut().zip(&self.restrictions).for_each(
-            |(block, (restriction, first_column, first_row))| {
-                block.solver.remember_rows(&basis.rows[*first_row..][..restriction.rows.len()]);
-                for (own, column) in (0..restriction.lp.columns()).zip(*first_column..) {
-                    move_members(
-                        &mut block.part,
-                        restriction.members.lane(own),
-                        values[column] / self.value_scale,
-                        basis.columns[column],
-                    );
-                }
+    /// What a solution of the LP means for each offer.
+    pub(super) fn changes(&self, vertex: &Vertex) -> impl Iterator<Item = Change> {
+        self.offered.iter().cloned().map(|[columns, rows]| Change {
+            values: vertex.values[columns.clone()].iter().map(|x| x / self.value_scale).collect(),
+            basis: Basis {
+                columns: vertex.basis.columns[columns].to_vec(),
+                rows: vertex.basis.rows[rows].to_vec(),
             },
-        );
+        })
+    }
+
+    /// The `terms` that the LP was made with, moved to a solution of it.
+    pub(super) fn next_terms(&self, coupling: &Coupling, terms: &Terms, vertex: &Vertex) -> Terms {
+        let (mut terms, Vertex { duals, basis, .. }) = (terms.clone(), vertex);
         for (at, shared) in self.shared.iter().enumerate() {
             let is_basic = |status: &BasisStatus| *status == BasisStatus::Basic;
             let own = if shared.columns.is_empty() {
@@ -150,9 +143,10 @@ impl Master {
             terms.price[shared.row] = if own.first().is_some_and(is_basic) {
                 0.0
             } else {
-                blocks.coupling.admissible(shared.row, price)
+                coupling.admissible(shared.row, price)
             };
         }
+        terms
     }
 
     /// Adds a coupling row whose load may change within `room`, and returns its place.

@@ -1,10 +1,12 @@
 //! From a block's variables to the finish's columns, each of which moves some of them together, and back.
 
+use serde::{Deserialize, Serialize};
+
 use super::part::Part;
 use crate::model::{BasisStatus, SparseMatrix};
 
 /// What each column's members add up to.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Merged {
     /// The cost, with the coupling rows at their prices.
     pub cost: Vec<f64>,

@@ -1,7 +1,8 @@
 //! A model taken apart: its blocks, and the coupling rows between them.
 //!
 //! The phases see blocks only through [`Blocks`] and [`Block`], and exchange only vectors over the
-//! coupling rows and the finish's short column lists. Everything here is a minimisation.
+//! coupling rows and the finish's short column lists. The ranks of a team exchange the same, and
+//! nothing else. Everything here is a minimisation.
 
 mod block;
 mod coupling;
@@ -12,6 +13,7 @@ mod members;
 mod network;
 mod part;
 mod penalty;
+mod round;
 mod scales;
 mod solver;
 
@@ -20,5 +22,6 @@ pub(crate) use coupling::Coupling;
 pub(crate) use decomposed::Blocks;
 pub(crate) use master::{Master, Terms};
 pub(crate) use penalty::{Ladder, Penalty};
+pub(crate) use round::Vertex;
 pub(crate) use scales::Scales;
 pub(crate) use solver::Failure;

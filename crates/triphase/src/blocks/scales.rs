@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Blocks;
 use super::block::Magnitudes;
 
-/// Sizes measured at the blocks' present point. All are positive.
+/// Sizes measured at the blocks' present point. All are positive, and the same on every rank.
 #[derive(Debug)]
 pub(crate) struct Scales {
     /// The size of each coupling row's load: its limit, or failing that what its variables carry.
@@ -28,9 +28,11 @@ impl Scales {
     pub fn of(blocks: &Blocks<'_>) -> Self {
         let magnitudes: Vec<Magnitudes> =
             blocks.blocks.par_iter().map(|block| block.magnitudes()).collect();
-        let total = |of: fn(&Magnitudes) -> f64| magnitudes.iter().map(of).sum::<f64>();
-        let largest_cost =
-            first_positive([magnitudes.iter().map(|m| m.largest_cost).fold(0.0, f64::max)]);
+        let team = blocks.team();
+        let total = |of: fn(&Magnitudes) -> f64| team.total(magnitudes.iter().map(of).sum::<f64>());
+        let largest_cost = first_positive([
+            team.max(magnitudes.iter().map(|m| m.largest_cost).fold(0.0, f64::max))
+        ]);
         let amount = first_positive([total(|m| m.amount) / total(|m| m.count)]);
         let unit_cost = first_positive([total(|m| m.cost) / total(|m| m.amount), largest_cost]);
 
@@ -40,6 +42,8 @@ impl Scales {
             sum[entry.row as usize] += entry.coefficient.abs();
             count[entry.row as usize] += 1.0;
         }
+        team.sum(&mut sum);
+        team.sum(&mut count);
         let coefficient = |row: usize| first_positive([sum[row] / count[row]]);
         let limit = |row: usize| {
             let (lower, upper) = (coupling.lower[row].abs(), coupling.upper[row].abs());

@@ -1,5 +1,7 @@
 //! The trait behind which each kind of block is solved.
 
+use serde::{Deserialize, Serialize};
+
 use super::Penalty;
 use super::part::Part;
 use crate::control::Alarm;
@@ -16,7 +18,7 @@ pub(super) enum Objective<'a> {
 }
 
 /// Why a block has no minimum to offer.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Failure {
     /// The block has no point. A dual ray on the model's rows shows it.
     Infeasible(Vec<(u32, f64)>),

@@ -123,7 +123,7 @@ fn step(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
     let directions = run
         .blocks
         .each(|block| block.propose(penalty, Effort::OPTIMUM, alarm).map(|()| block.direction()))?;
-    let shares = coordinate(barrier, &run.blocks.blocks, &directions, alarm);
+    let shares = coordinate(barrier, directions, run.monitor);
     run.blocks.advance(&shares);
     barrier.load = run.blocks.load();
     run.count(&barrier.load);

@@ -7,8 +7,8 @@ use faer::linalg::solvers::Solve;
 use faer::{Mat, Side as Triangle};
 
 use super::barrier::Barrier;
-use crate::blocks::{Block, Direction};
-use crate::control::Alarm;
+use crate::blocks::Direction;
+use crate::control::{Alarm, Monitor};
 use crate::model::SparseMatrix;
 
 /// The Newton system is dense, so beyond this many blocks neighbours share a variable.
@@ -38,15 +38,23 @@ struct Problem {
     weight: f64,
 }
 
-/// The share of its direction that each block should take.
+/// The share of its direction that each of this rank's blocks should take. The first rank decides.
 pub(super) fn coordinate(
     barrier: &Barrier,
-    blocks: &[Block],
-    directions: &[Direction],
-    alarm: &Alarm,
+    directions: Vec<Direction>,
+    monitor: &Monitor,
 ) -> Vec<f64> {
-    let group = blocks.len().div_ceil(MOST_VARIABLES).max(1);
-    let problem = Problem::new(barrier, blocks, directions, group);
+    let by_rank = monitor.team.gather(directions).unwrap_or_default();
+    let counts: Vec<usize> = by_rank.iter().map(Vec::len).collect();
+    let directions: Vec<_> = by_rank.into_iter().flatten().collect();
+    let shares = monitor.team.is_first().then(|| minimise(barrier, &directions, &monitor.alarm));
+    let shares = shares.unwrap_or_default();
+    monitor.team.scatter(|rank| shares[counts[..rank].iter().sum()..][..counts[rank]].to_vec())
+}
+
+fn minimise(barrier: &Barrier, directions: &[Direction], alarm: &Alarm) -> Vec<f64> {
+    let group = directions.len().div_ceil(MOST_VARIABLES).max(1);
+    let problem = Problem::new(barrier, directions, group);
     let (mut w, mut value) = (vec![0.0; problem.cost.len()], 0.0);
     for _ in 0..NEWTON_STEPS {
         let (gradient, hessian) = problem.derivatives(&w);
@@ -58,32 +66,27 @@ pub(super) fn coordinate(
             break;
         }
     }
-    (0..blocks.len()).map(|block| w[block / group]).collect()
+    (0..directions.len()).map(|block| w[block / group]).collect()
 }
 
 impl Problem {
-    fn new(barrier: &Barrier, blocks: &[Block], directions: &[Direction], group: usize) -> Self {
+    fn new(barrier: &Barrier, directions: &[Direction], group: usize) -> Self {
         let slack: Vec<f64> =
             barrier.sides.iter().map(|side| side.slack(&barrier.load).max(side.floor)).collect();
         let (mut cost, mut longest, mut by_variable) =
             (Vec::new(), Vec::new(), SparseMatrix::default());
-        for (blocks, directions) in blocks.chunks(group).zip(directions.chunks(group)) {
+        for directions in directions.chunks(group) {
             cost.push(directions.iter().map(|direction| direction.cost).sum());
             longest.push(
                 directions.iter().map(|direction| direction.longest).fold(f64::INFINITY, f64::min),
             );
-            let changes = blocks
-                .iter()
-                .zip(directions)
-                .flat_map(|(block, direction)| block.rows().iter().zip(&direction.load));
-            by_variable.push_lane(changes.filter(|(_, change)| **change != 0.0).flat_map(
-                |(&row, change)| {
-                    let slack = &slack;
-                    barrier
-                        .sides_of(row as usize)
-                        .map(move |at| (at, barrier.sides[at].sign * change / slack[at]))
-                },
-            ));
+            let changes = directions.iter().flat_map(|direction| &direction.load);
+            by_variable.push_lane(changes.flat_map(|&(row, change)| {
+                let slack = &slack;
+                barrier
+                    .sides_of(row as usize)
+                    .map(move |at| (at, barrier.sides[at].sign * change / slack[at]))
+            }));
         }
         let by_side = by_variable.transposed(slack.len());
         let (mut usage, mut usable) = (SparseMatrix::default(), Vec::new());

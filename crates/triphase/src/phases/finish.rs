@@ -4,11 +4,10 @@
 //! No round adds to an overload, so once the point is feasible it stays so, and only gets better.
 
 use super::{Exit, Handover, Run};
-use crate::blocks::{Failure, Master, Scales, Terms};
+use crate::blocks::{Failure, Master, Scales, Terms, Vertex};
 use crate::control::{Alarm, Phase};
 use crate::crossover::find_basis;
 use crate::highs::{Ending, Highs};
-use crate::model::Basis;
 
 /// An overloaded row may stay so at its price plus this many times its price scale.
 const FIRST_MARGIN: f64 = 1.0;
@@ -20,13 +19,6 @@ const SUSPECT_MARGIN: f64 = 100.0;
 /// Tighter than HiGHS's default, as a row with no right-hand side must hold to 1e-6 in any units.
 const PRIMAL_TOLERANCE: f64 = 1e-9;
 
-/// An optimal vertex of the small LP.
-struct Vertex {
-    values: Vec<f64>,
-    duals: Vec<f64>,
-    basis: Basis,
-}
-
 pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> Result<(), Exit> {
     run.begin(Phase::Finish);
     let alarm = &run.monitor.alarm;
@@ -35,18 +27,18 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
     let mut terms = Terms::new(handover.price, FIRST_MARGIN);
     let mut overload = f64::INFINITY;
     while terms.margin <= LAST_MARGIN {
-        let master = Master::new(&run.blocks, scales, &terms);
-        run.finish_columns = run.finish_columns.max(master.lp.columns());
-        let vertex = optimise(&master, alarm)?;
-        master.apply(&mut run.blocks, &mut terms, &vertex.values, &vertex.duals, &vertex.basis);
+        let is_overloaded = run.blocks.finish_round(scales, &mut terms, |master| {
+            run.finish_columns = run.finish_columns.max(master.lp.columns());
+            optimise(master, alarm)
+        })?;
         let freed = run.blocks.price(&terms.price, true, alarm)?;
         let load = run.blocks.load();
         run.count(&load);
-        if run.is_exact() || (freed == 0 && !master.is_overloaded(&vertex.values)) {
+        if run.is_exact() || (freed == 0 && !is_overloaded) {
             return Ok(());
         }
         let before = std::mem::replace(&mut overload, run.blocks.coupling.violation(&load));
-        if master.is_overloaded(&vertex.values) && (freed == 0 || overload > before / 2.0) {
+        if is_overloaded && (freed == 0 || overload > before / 2.0) {
             if terms.margin >= SUSPECT_MARGIN {
                 run.test_infeasibility(&terms.price)?;
             }
@@ -57,7 +49,7 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
 }
 
 /// Solves the small LP. If it is unbounded, the proof is left to the method that takes over.
-fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Exit> {
+fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Failure> {
     let mut highs = Highs::new(&master.lp, alarm);
     highs.set_text(c"solver", c"simplex");
     highs.set_real(c"primal_feasibility_tolerance", PRIMAL_TOLERANCE);
@@ -67,9 +59,9 @@ fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Exit> {
     match highs.run() {
         Ending::Optimal => {
             let (values, duals) = highs.solution();
-            Ok(Vertex { values, duals, basis: highs.basis().ok_or(Exit::Stalled)? })
+            Ok(Vertex { values, duals, basis: highs.basis().ok_or(Failure::Numerical)? })
         }
-        Ending::Stopped => Err(Failure::Alarm.into()),
-        _ => Err(Exit::Stalled),
+        Ending::Stopped => Err(Failure::Alarm),
+        _ => Err(Failure::Numerical),
     }
 }

@@ -51,6 +51,8 @@ struct Run<'a> {
 }
 
 /// Solves `lp` by `method`, which is `Barrier` or `Multiplier`. `structure` has no linking columns.
+///
+/// In a team, both are this rank's share, and so is the solution.
 pub(crate) fn solve(
     lp: &Lp,
     structure: &Structure,
@@ -59,7 +61,7 @@ pub(crate) fn solve(
     monitor: &Monitor,
 ) -> Attempt {
     let phase = (Phase::Relaxed, Instant::now(), 0);
-    let blocks = Blocks::new(lp, structure, &monitor.alarm);
+    let blocks = Blocks::new(lp, structure, &monitor.alarm, &monitor.team);
     let mut run = Run {
         blocks,
         settings,
@@ -81,7 +83,7 @@ pub(crate) fn solve(
             entries.into_iter().for_each(|(row, value)| ray[row as usize] = value);
             (proof(ray), None)
         }
-        Some(Exit::Block(Failure::Alarm)) => (blocks.into_solution(), monitor.alarm.rung()),
+        Some(Exit::Block(Failure::Alarm)) => (blocks.into_solution(), monitor.rung()),
         Some(Exit::OutOfIterations) => (blocks.into_solution(), Some(Status::IterationLimit)),
         Some(Exit::Stalled | Exit::Block(_)) | None => (blocks.into_solution(), None),
     };
@@ -127,7 +129,7 @@ impl Run<'_> {
 
     /// Fails if no further iteration of the method may start.
     fn may_iterate(&self) -> Result<(), Exit> {
-        if self.monitor.alarm.rung().is_some() {
+        if self.monitor.rung().is_some() {
             Err(Failure::Alarm.into())
         } else if self.settings.out_of_iterations(self.iterations) {
             Err(Exit::OutOfIterations)

@@ -96,11 +96,12 @@ fn sweep(
 ) -> Result<(), Failure> {
     let before: Vec<u64> = run.blocks.blocks.iter().map(|block| block.work()).collect();
     let lanes = lanes(&mut run.blocks.blocks, work, rayon::current_num_threads());
-    let damping = lanes.len() as f64;
+    let damping = run.monitor.team.total(lanes.len()) as f64;
     let visit = |lane| {
         visit(lane, Augmented::new(rows, load.to_vec(), damping), effort, &run.monitor.alarm)
     };
-    lanes.into_par_iter().map(visit).collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
+    let outcomes: Vec<_> = lanes.into_par_iter().map(visit).collect();
+    run.blocks.agree(outcomes.into_iter().collect::<Result<(), _>>())?;
     for ((work, block), before) in work.iter_mut().zip(&run.blocks.blocks).zip(before) {
         *work = block.work() - before;
     }

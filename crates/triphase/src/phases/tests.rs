@@ -7,7 +7,7 @@ use crate::control::{Attempt, Monitor, Phase};
 use crate::generate::Airlift;
 use crate::model::{Lp, Partition, Status};
 use crate::structure::Structure;
-use crate::testing::{random_model, reference, seeds};
+use crate::testing::{attempt_on_ranks, random_model, reference, seeds};
 use crate::verify::{Verdict, judge, relative_gap};
 use crate::{Event, Iteration, Method, Settings};
 
@@ -31,18 +31,36 @@ fn run(lp: &Lp, method: Method, settings: &Settings) -> (Attempt, Verdict, Vec<I
     (attempt, verdict, iterations.into_inner().unwrap())
 }
 
+fn spread(
+    ranks: usize,
+    lp: &Lp,
+    structure: &Structure,
+    method: Method,
+    settings: &Settings,
+) -> Attempt {
+    attempt_on_ranks(ranks, lp, &structure.partition, |piece, monitor| {
+        solve(&piece.lp, &structure.of_piece(piece), method, settings, monitor)
+    })
+}
+
 /// No proof may be wrong, and nearly every optimal or infeasible model must get one.
 fn agrees_with_highs(method: Method, quick: u64, arrange: impl Fn(&Lp, Partition) -> Structure) {
+    agrees_on_ranks(1, method, quick, arrange);
+}
+
+fn agrees_on_ranks(
+    ranks: usize,
+    method: Method,
+    quick: u64,
+    arrange: impl Fn(&Lp, Partition) -> Structure,
+) {
     let (settings, mut unproven) = (Settings::default(), Vec::new());
     for seed in seeds(quick) {
         let (lp, partition) = random_model(seed);
         let (status, objective) = reference(&lp);
         let structure = arrange(&lp, partition).without_linking_columns(&lp);
-        let verdict = judge(
-            &lp,
-            &solve(&lp, &structure, method, &settings, &Monitor::silent()).solution,
-            &settings,
-        );
+        let attempt = spread(ranks, &lp, &structure, method, &settings);
+        let verdict = judge(&lp, &attempt.solution, &settings);
         match verdict.proven {
             Some(proven) => assert_eq!(proven, status, "seed {seed}"),
             None if status == Status::Unbounded => {}
@@ -141,6 +159,45 @@ fn every_thread_count_converges_and_repeats_its_bits() {
             [(); 2].map(|()| pool.install(|| run(&lp, method, &Settings::default())));
         assert_eq!(first.1.proven, Some(Status::Optimal), "{threads} threads, {method}");
         assert_eq!(first.0.solution, second.0.solution, "{threads} threads, {method}");
+    }
+}
+
+#[test]
+fn ranks_agree_with_highs_on_random_models() {
+    METHODS.into_iter().for_each(|method| agrees_on_ranks(3, method, 60, Structure::of));
+}
+
+#[test]
+fn every_rank_count_converges_and_repeats_its_bits() {
+    let (lp, settings) = (airlift(3), Settings::default());
+    let structure = Structure::detect(&lp);
+    let counts = [2, 3, structure.partition.blocks + 2];
+    for (ranks, method) in counts.into_iter().flat_map(|ranks| METHODS.map(|it| (ranks, it))) {
+        let [first, second] = [(); 2].map(|()| spread(ranks, &lp, &structure, method, &settings));
+        let verdict = judge(&lp, &first.solution, &settings);
+        assert_eq!(verdict.proven, Some(Status::Optimal), "{ranks} ranks, {method}");
+        assert_eq!(first.solution, second.solution, "{ranks} ranks, {method}");
+    }
+}
+
+#[test]
+fn the_alarm_of_one_rank_stops_all() {
+    let lp = airlift(3);
+    let structure = Structure::detect(&lp);
+    for (method, after) in METHODS.into_iter().flat_map(|method| [(method, 0), (method, 4)]) {
+        let attempt = attempt_on_ranks(3, &lp, &structure.partition, |piece, monitor| {
+            let listener = |event: &Event| match event {
+                Event::Iteration(it) if it.iteration == after && monitor.team.rank() == 1 => {
+                    monitor.alarm.interrupt.trigger();
+                }
+                _ => {}
+            };
+            let (alarm, team) = (monitor.alarm.clone(), monitor.team.clone());
+            let monitor = Monitor { alarm, team, listener: &listener, ..*monitor };
+            solve(&piece.lp, &structure.of_piece(piece), method, &Settings::default(), &monitor)
+        });
+        assert_eq!(attempt.stopped, Some(Status::Interrupted), "{method}");
+        assert!(attempt.solution.values.is_some() && attempt.solution.duals.is_some(), "{method}");
     }
 }
 

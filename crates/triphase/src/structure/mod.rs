@@ -16,7 +16,7 @@ mod tests;
 mod thresholds;
 mod traits;
 
-use crate::model::{Lp, Partition, RowPlace};
+use crate::model::{Lp, Partition, Piece, RowPlace};
 pub(crate) use traits::Traits;
 
 /// A partition, and which of its blocks are networks.
@@ -37,6 +37,15 @@ impl Structure {
     /// Recognises the networks among the blocks of `partition`.
     pub fn of(lp: &Lp, partition: Partition) -> Self {
         networks::classify(lp, &lp.matrix.transposed(lp.rows()), partition)
+    }
+
+    /// The part of this structure that a rank's `piece` has.
+    pub fn of_piece(&self, piece: &Piece) -> Self {
+        Self {
+            partition: piece.partition.clone(),
+            is_network: piece.places.blocks.iter().map(|&block| self.is_network[block]).collect(),
+            row_scale: piece.places.rows.iter().map(|&row| self.row_scale[row]).collect(),
+        }
     }
 
     pub fn network_blocks(&self) -> usize {
