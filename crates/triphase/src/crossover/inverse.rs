@@ -1,115 +1,103 @@
-//! The inverse of a basis: its factors, and one elementary matrix for each exchange since.
+//! The inverse of a basis: its factors, kept up to date by Forrest and Tomlin's method.
+//!
+//! An exchange closes the leaving column's place, by a zero for its diagonal's reciprocal, and opens
+//! a new last place. There `U` gets the entering column as `L` leaves it, and `L` gets the row
+//! that clears the closed row of `U`. So both stay triangular, and nothing is ever removed.
 
 use super::elimination::Factors;
+use super::lanes::Lanes;
 use super::probe::Probe;
-use super::scatter::Scatter;
-use crate::model::SparseMatrix;
+use super::scatter::{Entries, Scatter};
 
-/// A factorisation takes about as long as this many steps of a solve for each of its entries.
-const FACTOR_EFFORT: usize = 50;
-/// An entry of a result, with its way through the factors, costs about this many steps of an update.
-const STEPS_PER_ENTRY: usize = 16;
+/// The basis is factored anew once the solves have used each entry of its factors this many times.
+const FACTOR_EFFORT: usize = 22;
 
 #[derive(Default)]
 pub(super) struct Inverse {
+    /// `upper` and `reciprocal` are up to date.
     factors: Factors,
-    /// The column that entered at each exchange, without its pivot, and that pivot's place and value.
-    updates: SparseMatrix,
-    pivots: Vec<(u32, f64)>,
-    /// For each update, a bit for each place in which it has an entry.
-    update_marks: Vec<u64>,
+    /// `L` by columns, and `U` by rows.
+    lower: Lanes,
+    upper_rows: Lanes,
+    /// The entries of the factors as they were made, and those of the updates.
+    size: usize,
+    growth: usize,
     /// Steps spent on solves since the factorisation.
     effort: usize,
     work: Scatter,
+    row: Entries,
 }
 
 impl Inverse {
     /// Swaps in new factors, and forgets all updates.
     pub fn restart(&mut self, factors: &mut Factors) {
         std::mem::swap(&mut self.factors, factors);
-        self.updates.clear();
-        self.pivots.clear();
-        self.update_marks.clear();
-        self.effort = 0;
-        self.work.resize(self.factors.rank.len());
+        let Factors { rank, lower, upper, .. } = &self.factors;
+        self.lower.copy(lower);
+        self.upper_rows.copy(&upper.transposed(rank.len()));
+        self.size = rank.len() + lower.entries() + upper.entries();
+        (self.growth, self.effort) = (0, 0);
+        self.work.resize(rank.len());
     }
 
-    /// Swaps in the factors of the basis as it was after `done` exchanges, and keeps the later
-    /// updates. They give each place a `new_place`.
-    pub fn catch_up(&mut self, factors: &mut Factors, done: usize, new_place: &[u32]) {
-        let (updates, pivots) = (std::mem::take(&mut self.updates), self.pivots.split_off(done));
-        self.restart(factors);
-        for (update, (place, pivot)) in (done..).zip(pivots) {
-            let entries = updates.lane(update).map(|(at, value)| (new_place[at] as usize, value));
-            self.push_update(new_place[place as usize], pivot, entries);
-        }
+    pub fn is_open(&self, place: usize) -> bool {
+        self.factors.reciprocal[place] != 0.0
     }
 
-    pub fn exchanges(&self) -> usize {
-        self.pivots.len()
-    }
-
-    /// Whether the solves have by now cost as much as a new factorisation would.
+    /// Whether a new factorisation would pay.
     pub fn is_worn(&self) -> bool {
-        let Factors { reciprocal, lower, upper, .. } = &self.factors;
-        self.effort > FACTOR_EFFORT * (reciprocal.len() + lower.entries() + upper.entries())
+        self.effort > FACTOR_EFFORT * self.size
     }
 
-    /// Solves `B result = column`. The result is listed by places in the basis.
-    pub fn solve(
-        &mut self,
-        column: impl Iterator<Item = (usize, f64)>,
-        result: &mut Vec<(u32, f64)>,
-    ) {
-        self.work
-            .subtract(column.map(|(row, value)| (self.factors.rank[row] as usize, value)), -1.0);
-        self.work.solve_lower(&self.factors.lower);
-        self.work.solve_upper(&self.factors.upper, &self.factors.reciprocal);
-        self.apply_updates();
-        self.work.drain_into(result);
-        self.effort += STEPS_PER_ENTRY * result.len();
+    /// Solves `L spike = column`, the cheap half of a solve. At a place that an exchange has opened,
+    /// `spike` holds what the whole solve would have had at the place that it closed, just before.
+    pub fn begin_solve(&mut self, column: impl Iterator<Item = (usize, f64)>, spike: &mut Entries) {
+        let rank = &self.factors.rank;
+        self.work.subtract(column.map(|(row, value)| (rank[row] as usize, value)), -1.0);
+        let used = self.work.solve_lower(|place| self.lower.lane(place), |_| 1.0, spike);
+        self.effort += used;
     }
 
-    fn apply_updates(&mut self) {
-        self.effort += self.pivots.len();
-        for (update, &(place, pivot)) in self.pivots.iter().enumerate() {
-            if let Some(value) = self.work.scale(place as usize, 1.0 / pivot) {
-                let marks = &self.update_marks[update * self.work.words()..];
-                self.work.subtract_marked(self.updates.lane(update), marks, value);
-                self.effort += self.updates.span(update).len();
-            }
-        }
+    /// Solves `U edge = spike`. The edge is listed by places.
+    pub fn end_solve(&mut self, spike: &Entries, edge: &mut Entries) {
+        let Factors { upper, reciprocal, .. } = &self.factors;
+        self.work.subtract(spike.iter().map(|&(place, value)| (place as usize, value)), -1.0);
+        let used =
+            self.work.solve_upper(|place| upper.lane(place), |place| reciprocal[place], edge);
+        self.effort += used;
     }
 
     /// Solves `B' duals = costs`, where `costs` is by places and is used up.
     pub fn solve_transposed(&mut self, costs: &mut [Probe], duals: &mut Vec<Probe>) {
-        let Factors { rank, reciprocal, lower, upper, .. } = &self.factors;
-        for (update, &(place, pivot)) in self.pivots.iter().enumerate().rev() {
-            costs[place as usize] =
-                costs[place as usize].less(&self.updates, update, costs).times(1.0 / pivot);
-        }
-        self.effort += 2 * self.updates.entries() + STEPS_PER_ENTRY * costs.len();
+        let Factors { rank, reciprocal, upper, .. } = &self.factors;
         for place in 0..costs.len() {
-            costs[place] = costs[place].less(upper, place, costs).times(reciprocal[place]);
+            costs[place] = costs[place].less(upper.lane(place), costs).times(reciprocal[place]);
         }
-        for place in (0..costs.len()).rev().filter(|&place| !lower.span(place).is_empty()) {
-            costs[place] = costs[place].less(lower, place, costs);
+        for place in (0..costs.len()).rev() {
+            costs[place] = costs[place].less(self.lower.lane(place), costs);
         }
+        self.effort += self.size + self.growth;
         duals.clear();
         duals.extend(rank.iter().map(|&place| costs[place as usize]));
     }
 
-    /// Puts the column whose solve gave `solved` into `place`, where it has the entry `pivot`.
-    pub fn exchange(&mut self, place: u32, pivot: f64, solved: &[(u32, f64)]) {
-        let others = solved.iter().filter(|entry| entry.0 != place);
-        self.push_update(place, pivot, others.map(|&(at, value)| (at as usize, value)));
-    }
+    /// Closes `place`, and opens a new one for the column whose solve gave `spike` and, at `place`, `pivot`.
+    pub fn exchange(&mut self, place: u32, pivot: f64, spike: &Entries) {
+        let Factors { upper, reciprocal, .. } = &mut self.factors;
+        let new = reciprocal.len() as u32;
+        self.work.subtract([(place as usize, 1.0)].into_iter(), -1.0);
+        let rows = |place| self.upper_rows.lane(place);
+        self.effort += self.work.solve_lower(rows, |place| reciprocal[place], &mut self.row);
+        self.row.iter().for_each(|&(at, value)| self.lower.push(at, new, -value));
+        reciprocal[place as usize] = 0.0;
 
-    fn push_update(&mut self, place: u32, pivot: f64, entries: impl Iterator<Item = (usize, f64)>) {
-        let first = self.update_marks.len();
-        self.update_marks.resize(first + self.work.words(), 0);
-        let marks = &mut self.update_marks[first..];
-        self.updates.push_lane(entries.inspect(|(at, _)| marks[at / 64] |= 1 << (at % 64)));
-        self.pivots.push((place, pivot));
+        let open = spike.iter().filter(|entry| reciprocal[entry.0 as usize] != 0.0);
+        open.clone().for_each(|&(at, value)| self.upper_rows.push(at, new, value));
+        upper.push_lane(open.map(|&(at, value)| (at as usize, value)));
+        reciprocal.push(1.0 / pivot);
+        self.lower.add_lane();
+        self.upper_rows.add_lane();
+        self.work.resize(reciprocal.len());
+        self.growth += self.row.len() + spike.len();
     }
 }

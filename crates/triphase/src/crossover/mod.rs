@@ -2,20 +2,23 @@
 //!
 //! It is the primal simplex method, except that a variable outside the basis may start between its
 //! bounds. HiGHS's simplex methods cannot start there, and need thousands of iterations to find
-//! what the point already shows. The result is only a starting basis, so nothing here has to be proven.
+//! what the point already shows.
 //!
-//! The duals are computed once for a whole batch of entering columns. Each column's own solve
-//! then gives its true reduced cost, which spares the dense row of the usual iteration.
+//! The duals are computed once for a whole batch of entering columns. The first half of each
+//! column's own solve then gives its true reduced cost, which spares the dense row of the usual iteration.
 
 mod elimination;
 mod inverse;
+mod lanes;
 mod probe;
 mod scatter;
 #[cfg(test)]
 mod tests;
+mod variable;
 mod walk;
 
 use elimination::{Elimination, Factors};
+pub(crate) use walk::PRIMAL_TOLERANCE;
 use walk::Walk;
 
 use crate::control::Alarm;
@@ -24,28 +27,29 @@ use crate::model::{Basis, Lp};
 /// The walk gives up after this many solves for each row and column.
 const PATIENCE: usize = 30;
 
-/// A good basis for minimising `lp`, found from the feasible point `start`. The columns and rows
-/// that `guess` has as basic are tried first; there may be too many or too few of them.
-pub(crate) fn find_basis(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Basis {
+/// Where a walk ended.
+pub(crate) struct Arrival {
+    pub basis: Basis,
+    /// The basis's values and duals, if they passed the test of optimality.
+    pub optimum: Option<(Vec<f64>, Vec<f64>)>,
+}
+
+/// Minimises `lp` from the feasible point `start`. The columns and rows that `guess` has as basic
+/// are tried first; there may be too many or too few of them.
+pub(crate) fn walk(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Arrival {
     let mut matrix = lp.matrix.clone();
     (0..lp.rows()).for_each(|row| matrix.push_lane([(row, -1.0)]));
     let mut walk = Walk::new(lp, &matrix, start, guess);
     let (mut elimination, mut factors) = (Elimination::default(), Factors::default());
-    elimination.factor(&matrix, lp.rows(), &walk.basis, &mut factors);
-    walk.restart(&mut factors);
-    let limit = PATIENCE * matrix.lanes();
-    let mut goes_on = true;
-    while goes_on && walk.solves < limit && alarm.rung().is_none() {
-        // A second thread factors the basis while the first goes on from it.
-        let (basis, done) = (walk.basis.clone(), walk.inverse.exchanges());
-        (goes_on, ()) = rayon::join(
-            || walk.enter_batches(),
-            || elimination.factor(&matrix, lp.rows(), &basis, &mut factors),
-        );
-        if !walk.catch_up(&mut factors, done) {
-            elimination.factor(&matrix, lp.rows(), &walk.basis, &mut factors);
-            walk.restart(&mut factors);
+    loop {
+        let candidates = walk.candidates();
+        elimination.factor(&matrix, lp.rows(), &candidates, &mut factors);
+        walk.restart(&candidates, &mut factors);
+        if walk.solves > PATIENCE * matrix.lanes() || alarm.rung().is_some() {
+            return Arrival { basis: walk.statuses(), optimum: None };
+        }
+        if !walk.enter_batches() {
+            return Arrival { basis: walk.statuses(), optimum: walk.vertex() };
         }
     }
-    walk.statuses()
 }

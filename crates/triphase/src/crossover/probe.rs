@@ -1,9 +1,7 @@
 //! The duals of the costs, solved together with those of a few random cost vectors.
 //!
 //! A column's reduced cost under random costs of ±1 has the squared length of its edge as its
-//! variance. So eight of them price by steepest edge, with no weights to keep up between batches.
-
-use crate::model::SparseMatrix;
+//! variance. So eight of them give each edge's length, with no weights to keep up between batches.
 
 const SAMPLES: usize = 8;
 
@@ -32,8 +30,8 @@ impl Noise {
 impl Probe {
     /// This entry less the inner product of a lane with `probes`.
     #[inline]
-    pub fn less(mut self, matrix: &SparseMatrix, lane: usize, probes: &[Self]) -> Self {
-        for (at, value) in matrix.lane(lane) {
+    pub fn less(mut self, lane: impl Iterator<Item = (usize, f64)>, probes: &[Self]) -> Self {
+        for (at, value) in lane {
             let other = &probes[at];
             self.cost -= value * other.cost;
             self.noise = std::array::from_fn(|sample| {

@@ -1,9 +1,10 @@
 //! A sparse vector spread over a dense array, for solves that cost little more than the entries they touch.
 
-use crate::model::SparseMatrix;
-
 /// An entry below this is what is left of a cancellation.
 const DROP: f64 = 1e-12;
+
+/// The entries of a sparse vector.
+pub(super) type Entries = Vec<(u32, f64)>;
 
 /// All zero between solves.
 #[derive(Default)]
@@ -28,78 +29,60 @@ impl Scatter {
         }
     }
 
-    /// The same for entries whose marks are known. Setting them one by one would take most of the time.
-    #[inline]
-    pub fn subtract_marked(
+    /// Solves with a lower triangle, given by its `columns` and the `reciprocal`s of its diagonal,
+    /// and moves the solution to `result`. Returns the entries of the triangle that it used.
+    pub fn solve_lower<I: ExactSizeIterator<Item = (usize, f64)>>(
         &mut self,
-        entries: impl Iterator<Item = (usize, f64)>,
-        marks: &[u64],
-        scale: f64,
-    ) {
-        let values = &mut self.values[..];
-        entries.for_each(|(place, value)| values[place] -= scale * value);
-        self.marks.iter_mut().zip(marks).for_each(|(own, other)| *own |= other);
-    }
-
-    pub fn words(&self) -> usize {
-        self.marks.len()
-    }
-
-    /// Multiplies an entry by `factor` and returns it, unless it is as good as zero.
-    #[inline]
-    pub fn scale(&mut self, place: usize, factor: f64) -> Option<f64> {
-        let value = &mut self.values[place];
-        (value.abs() > DROP).then(|| {
-            *value *= factor;
-            *value
-        })
-    }
-
-    /// Solves with a lower triangle, by columns, whose diagonal of ones is left out.
-    pub fn solve_lower(&mut self, lower: &SparseMatrix) {
+        columns: impl Fn(usize) -> I,
+        reciprocal: impl Fn(usize) -> f64,
+        result: &mut Entries,
+    ) -> usize {
+        result.clear();
+        let mut used = 0;
         for word in 0..self.marks.len() {
-            let mut bits = self.marks[word];
-            while bits != 0 {
-                let bit = bits.trailing_zeros();
-                let place = 64 * word + bit as usize;
-                if let Some(value) = self.scale(place, 1.0) {
-                    self.subtract(lower.lane(place), value);
-                }
-                bits = self.marks[word] & (!1 << bit);
+            while self.marks[word] != 0 {
+                let place = 64 * word + self.marks[word].trailing_zeros() as usize;
+                used += self.settle(place, reciprocal(place), &columns, result);
             }
         }
+        used
     }
 
-    /// Solves with an upper triangle, by columns, whose diagonal is given by its reciprocals.
-    pub fn solve_upper(&mut self, upper: &SparseMatrix, reciprocal: &[f64]) {
+    /// The same with an upper triangle.
+    pub fn solve_upper<I: ExactSizeIterator<Item = (usize, f64)>>(
+        &mut self,
+        columns: impl Fn(usize) -> I,
+        reciprocal: impl Fn(usize) -> f64,
+        result: &mut Entries,
+    ) -> usize {
+        result.clear();
+        let mut used = 0;
         for word in (0..self.marks.len()).rev() {
-            let mut bits = self.marks[word];
-            while bits != 0 {
-                let bit = bits.ilog2();
-                let place = 64 * word + bit as usize;
-                if let Some(value) = self.scale(place, reciprocal[place]) {
-                    self.subtract(upper.lane(place), value);
-                }
-                bits = self.marks[word] & ((1 << bit) - 1);
+            while self.marks[word] != 0 {
+                let place = 64 * word + self.marks[word].ilog2() as usize;
+                used += self.settle(place, reciprocal(place), &columns, result);
             }
         }
+        used
     }
 
-    /// Moves the entries to `result`.
-    pub fn drain_into(&mut self, result: &mut Vec<(u32, f64)>) {
-        result.resize(self.marks.iter().map(|bits| bits.count_ones() as usize).sum(), (0, 0.0));
-        let mut kept = 0;
-        for (word, mark) in self.marks.iter_mut().enumerate() {
-            let mut bits = std::mem::take(mark);
-            while bits != 0 {
-                let place = 64 * word + bits.trailing_zeros() as usize;
-                let value = std::mem::take(&mut self.values[place]);
-                // Many of the marked entries have cancelled, so a branch here would be a coin toss.
-                result[kept] = (place as u32, value);
-                kept += usize::from(value.abs() > DROP);
-                bits &= bits - 1;
-            }
+    #[inline(always)]
+    fn settle<I: ExactSizeIterator<Item = (usize, f64)>>(
+        &mut self,
+        place: usize,
+        reciprocal: f64,
+        columns: impl Fn(usize) -> I,
+        result: &mut Entries,
+    ) -> usize {
+        self.marks[place / 64] ^= 1 << (place % 64);
+        let value = std::mem::take(&mut self.values[place]) * reciprocal;
+        if value.abs() <= DROP {
+            return 0;
         }
-        result.truncate(kept);
+        result.push((place as u32, value));
+        let column = columns(place);
+        let used = column.len();
+        self.subtract(column, value);
+        used
     }
 }

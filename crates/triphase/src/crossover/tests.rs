@@ -1,11 +1,11 @@
 //! The walk against HiGHS, which must find nothing left to do.
 
-use super::find_basis;
+use super::{Arrival, walk};
 use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
-use crate::model::{Basis, BasisStatus, Lp, Sense, Status};
+use crate::model::{Basis, BasisStatus, Lp, Sense, Share, Status};
 use crate::testing::{random_model, reference, seeds};
-use crate::verify::relative_gap;
+use crate::verify::{max_violation, relative_gap};
 
 /// A feasible point that is no vertex: halfway between the optimum and some other vertex.
 fn inner_point(lp: &Lp) -> Vec<f64> {
@@ -28,7 +28,8 @@ fn any_guess_leads_to_an_optimal_basis() {
         for status in [BasisStatus::Basic, BasisStatus::Lower] {
             let guess =
                 Basis { columns: vec![status; lp.columns()], rows: vec![status; lp.rows()] };
-            let basis = find_basis(&lp, &inner_point(&lp), &guess, &Alarm::default());
+            let Arrival { basis, optimum: found } =
+                walk(&lp, &inner_point(&lp), &guess, &Alarm::default());
             let basics = basis
                 .columns
                 .iter()
@@ -39,8 +40,12 @@ fn any_guess_leads_to_an_optimal_basis() {
             highs.set_basis(&basis);
             assert_eq!(highs.run(), Ending::Optimal, "seed {seed}");
             assert!(relative_gap(optimum, lp.objective(&highs.solution().0)) < 1e-8, "seed {seed}");
+            if let Some((values, _)) = &found {
+                assert!(relative_gap(optimum, lp.objective(values)) < 1e-8, "seed {seed}");
+                assert!(max_violation(&Share::whole(&lp), values) < 1e-8, "seed {seed}");
+            }
             walks += 1;
-            unfinished.extend((highs.iterations() > 0).then_some(seed));
+            unfinished.extend((found.is_none() || highs.iterations() > 0).then_some(seed));
         }
     }
     assert!(20 * unfinished.len() < walks, "HiGHS still had to pivot on seeds {unfinished:?}");

@@ -6,7 +6,7 @@
 use super::{Exit, Handover, Run};
 use crate::blocks::{Failure, Master, Scales, Terms, Vertex};
 use crate::control::{Alarm, Phase};
-use crate::crossover::find_basis;
+use crate::crossover::{Arrival, PRIMAL_TOLERANCE, walk};
 use crate::highs::{Ending, Highs};
 
 /// An overloaded row may stay so at its price plus this many times its price scale.
@@ -16,8 +16,6 @@ const MARGIN_GROWTH: f64 = 10.0;
 const LAST_MARGIN: f64 = 1e13;
 /// An overload that survives this margin may be unavoidable, so the prices are tried as a proof.
 const SUSPECT_MARGIN: f64 = 100.0;
-/// Tighter than HiGHS's default, as a row with no right-hand side must hold to 1e-6 in any units.
-const PRIMAL_TOLERANCE: f64 = 1e-9;
 
 pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> Result<(), Exit> {
     run.begin(Phase::Finish);
@@ -48,14 +46,19 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
     Err(Exit::Stalled)
 }
 
-/// Solves the small LP. If it is unbounded, the proof is left to the method that takes over.
+/// Solves the small LP: by our own walk, and by HiGHS from there if that falls short.
+/// If it is unbounded, the proof is left to the method that takes over.
 fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Failure> {
+    let Arrival { basis, optimum } = walk(&master.lp, &master.start, &master.basis, alarm);
+    if let Some((values, duals)) = optimum {
+        return Ok(Vertex { values, duals, basis });
+    }
     let mut highs = Highs::new(&master.lp, alarm);
     highs.set_text(c"solver", c"simplex");
     highs.set_real(c"primal_feasibility_tolerance", PRIMAL_TOLERANCE);
     // Few iterations remain, so exact steepest-edge weights would cost more than they save.
     highs.set_int(c"simplex_dual_edge_weight_strategy", 1);
-    highs.set_basis(&find_basis(&master.lp, &master.start, &master.basis, alarm));
+    highs.set_basis(&basis);
     match highs.run() {
         Ending::Optimal => {
             let (values, duals) = highs.solution();
