@@ -141,6 +141,9 @@ pub struct SolveArgs {
     /// Write the values, duals, and any basis or ray to this file.
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub solution: Option<PathBuf>,
+    /// Write a page with the blocks, the progress and the limits that bind, for a browser.
+    #[arg(long, value_name = "FILE.html", help_heading = "Output")]
+    pub report: Option<PathBuf>,
     /// Write each arc's flow, utilisation and shadow price to this CSV file.
     #[arg(long, value_name = "FILE", help_heading = "Networks")]
     pub flows: Option<PathBuf>,

@@ -48,7 +48,7 @@ enum Kind {
         #[command(flatten)]
         target: Target,
     },
-    /// A town's roads and the trips between its zones, as a folder of two CSV tables.
+    /// A town's roads and the trips between its zones, as a folder of CSV tables.
     Roads {
         /// The nodes.
         #[arg(long, alias = "nodes", value_name = "N", default_value_t = Roads::default().junctions)]

@@ -36,6 +36,7 @@ pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
         args.flows.iter().try_for_each(|path| answer.write_flows(path))?;
         args.paths.iter().try_for_each(|path| answer.write_paths(path))?;
     }
+    args.report.iter().try_for_each(|path| answer.write_report(path, console::log_warning))?;
     console::print_result(&answer, args.json, summary)?;
     let exit = answer.status.into();
     // The process is about to end, which frees a large model sooner than dropping it.
@@ -61,7 +62,7 @@ fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
 }
 
 fn outputs(args: &SolveArgs) -> impl Iterator<Item = &PathBuf> {
-    [&args.solution, &args.flows, &args.paths, &args.checkpoint].into_iter().flatten()
+    [&args.solution, &args.flows, &args.paths, &args.report, &args.checkpoint].into_iter().flatten()
 }
 
 /// Fails if an output does not suit `model`, or would replace one of its files.

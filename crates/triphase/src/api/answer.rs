@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::lp::LpModel;
 use super::network::{Formulated, NetworkReport};
+use super::trace::Trace;
 use crate::control::Attempt;
 use crate::model::{Network, Routing, Solution};
 use crate::verify::Verdict;
@@ -50,6 +51,8 @@ pub struct Answer {
     pub network: Option<NetworkReport>,
     #[serde(skip)]
     pub(super) found: Found,
+    #[serde(skip)]
+    pub(super) trace: Trace,
 }
 
 /// Wall-clock times.
@@ -94,6 +97,7 @@ impl Answer {
             explanation: Vec::new(),
             network: None,
             found: found(attempt.solution),
+            trace: Trace { block_seconds: attempt.block_seconds, ..Trace::default() },
         }
     }
 

@@ -53,9 +53,11 @@ pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor
         move_to_vertex(&model.lp, &mut solved, settings, monitor);
     }
     let explanation = model.explanation(&solved);
-    let Solved { attempt, verdict, method, shape, .. } = solved;
+    let Solved { attempt, verdict, method, shape, partition } = solved;
     let found = |solution| Found::Lp(Arc::clone(model), solution);
-    Answer { explanation, ..Answer::new(attempt, verdict, method, shape, found) }
+    let mut answer = Answer { explanation, ..Answer::new(attempt, verdict, method, shape, found) };
+    answer.trace.partition = Some(Arc::new(partition));
+    answer
 }
 
 /// Beside a ray, a method's last point and duals mean nothing, so only the proof stays.

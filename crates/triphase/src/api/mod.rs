@@ -11,11 +11,14 @@ pub mod kernels;
 mod lp;
 mod model;
 mod network;
+mod report;
 mod resuming;
 mod start;
+mod trace;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 pub use answer::{Answer, Seconds};
@@ -27,6 +30,7 @@ use model::Kind;
 pub use model::{Model, ReadOptions};
 pub use network::{Bottleneck, NetworkReport, Shortfall};
 pub use start::Start;
+use trace::History;
 
 use crate::control::{Alarm, Monitor};
 use crate::highs::STACK_BYTES;
@@ -59,6 +63,11 @@ pub fn solve(
     let reading = model.read_time + start_time;
     let started = now.checked_sub(reading).unwrap_or(now);
     let alarm = Alarm::new(started, settings.time_limit, &settings.interrupt);
+    let history = Mutex::new(History::default());
+    let listener = |event: &Event| {
+        history.lock().unwrap_or_else(PoisonError::into_inner).record(event);
+        listener(event);
+    };
     let (team, resume) = (Team::default(), Default::default());
     let monitor = Monitor { alarm, started, listener: &listener, team, resume };
     let run = |monitor: &Monitor| match &model.kind {
@@ -73,6 +82,8 @@ pub fn solve(
         read: (reading + matching).as_secs_f64(),
         total: started.elapsed().as_secs_f64(),
     };
+    answer.trace.provenance = model.provenance.clone();
+    answer.trace.history = history.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok(answer)
 }
 

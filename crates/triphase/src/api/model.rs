@@ -9,7 +9,7 @@ use super::lp::LpModel;
 use super::network::{self, Formulated};
 use super::on_threads;
 use crate::control::Alarm;
-use crate::model::{Lp, Network, Partition};
+use crate::model::{Coordinates, Lp, Network, Partition};
 use crate::{Error, Event, Interrupt, formats};
 
 /// How to read a model. Start from `ReadOptions::default()` and change the fields you need.
@@ -43,6 +43,19 @@ pub struct Model {
     /// Counts against the time limit of each solve.
     pub(super) read_time: Duration,
     sources: Vec<PathBuf>,
+    pub(super) provenance: Provenance,
+}
+
+/// Where a model came from, which gives its report a title and a map.
+#[derive(Clone, Debug, Default)]
+pub(super) enum Provenance {
+    /// It was built, or read from standard input.
+    #[default]
+    Nameless,
+    /// A network that was built with places for its nodes.
+    Placed(Arc<Coordinates>),
+    /// Its first file, as an absolute path.
+    File(PathBuf),
 }
 
 #[derive(Clone, Debug)]
@@ -80,7 +93,10 @@ impl Model {
             let warn = &mut |line| listener(&Event::Warning(line));
             network::read(path, options, &alarm, warn)
         })?;
-        Ok(Self { kind, read_time: began.elapsed(), sources })
+        let file = sources.first().filter(|file| file.as_os_str() != "-");
+        let file = file.and_then(|file| std::path::absolute(file).ok());
+        let provenance = file.map_or(Provenance::Nameless, Provenance::File);
+        Ok(Self { kind, read_time: began.elapsed(), sources, provenance })
     }
 
     /// Writes the model as MPS or LP, compressed or not, as the suffix of `path` says.
@@ -102,6 +118,7 @@ impl Model {
     }
 
     /// Writes a network as `arcs.csv` and `demands.csv` in `folder`, which is made if it is missing.
+    /// A generated town also gets `nodes.csv`, with its coordinates.
     ///
     /// ```
     /// # let folder = tempfile::tempdir().unwrap();
@@ -114,7 +131,11 @@ impl Model {
             Kind::Network(network)
                 if network.unmet_cost.is_none() && !network.through.contains(&false) =>
             {
-                formats::network::write_tables(network, folder.as_ref())
+                let coordinates = match &self.provenance {
+                    Provenance::Placed(coordinates) => Some(&**coordinates),
+                    _ => None,
+                };
+                formats::network::write_tables(network, coordinates, folder.as_ref())
             }
             _ => Err(Error::Usage(
                 "two tables hold only arcs and demands, and this model has more".into(),
@@ -137,7 +158,13 @@ impl Model {
             kind: Kind::Network(Arc::new(network)),
             read_time: Duration::ZERO,
             sources: Vec::new(),
+            provenance: Provenance::Nameless,
         }
+    }
+
+    /// The same network, with places for its nodes.
+    pub(crate) fn placed(self, coordinates: Coordinates) -> Self {
+        Self { provenance: Provenance::Placed(Arc::new(coordinates)), ..self }
     }
 
     /// A model that was built, not read. `lp` has a name for each row and column.
@@ -151,6 +178,7 @@ impl Model {
             kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given })),
             read_time: Duration::ZERO,
             sources: Vec::new(),
+            provenance: Provenance::Nameless,
         }
     }
 }

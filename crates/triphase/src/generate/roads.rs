@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{require_at_least, require_room};
-use crate::model::Network;
+use crate::model::{Coordinates, Network};
 use crate::network::{Digraph, ShortestPaths};
 use crate::{Error, Model};
 
@@ -65,7 +65,11 @@ impl Roads {
         let mut town = Town::lay_out(self.junctions, random);
         town.add_trips(zones, random);
         town.size_roads(random);
-        Ok(Model::from_network(town.network))
+        // A hundredth of a block is fine enough to draw, and short to write.
+        let on_map =
+            |&[down, across]: &[f64; 2]| Some([across, -down].map(|at| (100.0 * at).round()));
+        let places = town.places.iter().map(on_map).collect();
+        Ok(Model::from_network(town.network).placed(Coordinates { places, in_degrees: false }))
     }
 }
 

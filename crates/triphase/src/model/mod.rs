@@ -2,6 +2,7 @@
 
 mod arc_model;
 mod assembly;
+mod coordinates;
 mod decomposition;
 mod loads;
 mod lp;
@@ -16,6 +17,7 @@ mod solution;
 mod sparse;
 
 pub(crate) use arc_model::{ArcModel, ArcUse, NONE, numbered};
+pub(crate) use coordinates::Coordinates;
 pub(crate) use decomposition::Strand;
 pub(crate) use loads::{Loads, Topology};
 pub(crate) use lp::{Lp, Sense};

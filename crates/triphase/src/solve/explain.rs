@@ -140,7 +140,7 @@ fn block_of(partition: &Partition, row: usize) -> Option<u32> {
 }
 
 /// The entries of `ray` that matter, the largest first.
-fn support(ray: &[f64]) -> Vec<usize> {
+pub(crate) fn support(ray: &[f64]) -> Vec<usize> {
     let largest = ray.iter().fold(0.0, |most, entry| entry.abs().max(most));
     let entries = (0..ray.len()).filter(|&at| ray[at].abs() > NEGLIGIBLE * largest);
     heaviest(entries.collect(), |at| ray[at].abs())

@@ -21,7 +21,7 @@ use super::{Answer, Check, ReadOptions};
 use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
 use crate::formats::network::{self as files, FlowModel, NetworkOptions, Opened};
-use crate::model::{ArcModel, Network};
+use crate::model::{ArcModel, Loads, Network, Topology};
 use crate::resume::{Resume, arc_flows};
 use crate::verify::judge_routing;
 use crate::{Error, Method, Settings, Shape, Status, paths};
@@ -209,6 +209,19 @@ pub(super) fn check(network: &Network, path: &Path, settings: &Settings) -> Resu
     Ok(Check::new(verdict, audit::faults(network, &file, &verdict, settings)))
 }
 
+impl Found {
+    /// A network's graph, and what the solution means for each of its arcs.
+    pub(super) fn loads(&self) -> Option<(Topology<'_>, Loads)> {
+        match self {
+            Self::Lp(..) => None,
+            Self::Network(network, routing) => Some((network.topology(), network.loads(routing))),
+            Self::Commodities(Formulated { arcs, .. }, solution) => {
+                Some((arcs.topology(), arcs.loads(solution)))
+            }
+        }
+    }
+}
+
 impl Answer {
     /// Writes a network's flows as CSV: one line for each arc, with its utilisation and price.
     ///
@@ -222,13 +235,7 @@ impl Answer {
     /// # Ok::<(), triphase::Error>(())
     /// ```
     pub fn write_flows(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let (graph, loads) = match &self.found {
-            Found::Lp(..) => return Err(only_for_networks("--flows")),
-            Found::Network(network, routing) => (network.topology(), network.loads(routing)),
-            Found::Commodities(Formulated { arcs, .. }, solution) => {
-                (arcs.topology(), arcs.loads(solution))
-            }
-        };
+        let (graph, loads) = self.found.loads().ok_or_else(|| only_for_networks("--flows"))?;
         files::write_flows(graph, &loads, path.as_ref())
     }
 

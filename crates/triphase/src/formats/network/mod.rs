@@ -1,5 +1,6 @@
 //! The files of multicommodity models: their readers, and the writers of flows and routes.
 
+mod coordinates;
 mod fields;
 mod flow_files;
 mod four_file;
@@ -15,8 +16,10 @@ mod tntp;
 
 use std::path::{Path, PathBuf};
 
+pub(crate) use coordinates::read_coordinates;
 pub(crate) use flow_files::{write_flows, write_routes, write_strands};
 use recognise::Format;
+pub(crate) use recognise::model_name;
 pub(crate) use routing_file::{
     RoutingFile, is_routing_file, read_any_routing, read_routing, write_routing,
 };

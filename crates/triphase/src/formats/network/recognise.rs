@@ -33,7 +33,7 @@ pub(super) fn format(path: &Path, input: &mut Input) -> Result<Option<Format>, E
     let counts = head.split_ascii_whitespace().take(3).filter_map(whole_number);
     Ok(if first_line.starts_with(['<', '~']) && head.to_uppercase().contains("<NUMBER OF ") {
         Some(Format::Tntp)
-    } else if suffix == "csv" || suffix == "tsv" {
+    } else if tables::has_table_suffix(path) {
         Some(Format::Tables)
     } else if counts.count() == 3 {
         Some(Format::OriginDestination)
@@ -61,6 +61,12 @@ pub(super) fn model_in(folder: &Path) -> Result<PathBuf, Error> {
         1 => Ok(models.remove(0)),
         count => Err(Error::in_file(folder, format!("the folder holds {count} models: name one"))),
     }
+}
+
+/// What to call the model that `file` is the first file of. Tables go by their folder.
+pub(crate) fn model_name(file: &Path) -> String {
+    let folder = file.parent().and_then(Path::file_name).filter(|_| tables::has_table_name(file));
+    folder.map_or_else(|| siblings::plain_name(file), |name| name.to_string_lossy().into_owned())
 }
 
 fn head(input: &mut Input) -> Result<String, Error> {

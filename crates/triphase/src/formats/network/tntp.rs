@@ -1,4 +1,4 @@
-//! TNTP road networks: a file of links and a file of trips.
+//! TNTP road networks: a file of links, a file of trips, and perhaps one of nodes.
 
 use std::path::PathBuf;
 
@@ -9,7 +9,7 @@ use super::source::Source;
 use super::{Reading, siblings};
 use crate::Error;
 use crate::formats::text::quote;
-use crate::model::Network;
+use crate::model::{Coordinates, Names, Network};
 
 /// Trips are printed with few digits, so their sum may miss the declared total by this share.
 const TOTAL_ROUNDING: f64 = 1e-3;
@@ -68,6 +68,30 @@ fn read_pair(links: &Source, trips: &Source, reading: &mut Reading) -> Result<Ne
         reading.warn(trips, &cause);
     }
     Ok(builder.network)
+}
+
+/// Reads the places of the nodes `names` from lines of `node x y`, below any metadata and header.
+pub(super) fn read_nodes(source: &Source, names: &Names) -> Result<Coordinates, Error> {
+    let index: HashMap<&str, usize> = names.iter().zip(0..).collect();
+    let mut coordinates = Coordinates::unknown(names.len());
+    let starts_as_text = |line: &&str| words(line).next().and_then(finite_number).is_none();
+    let records = content_lines(&source.text).skip_while(starts_as_text);
+    for record in records.flat_map(|line| line.split(';')).filter(|part| !part.trim().is_empty()) {
+        let [node, x, y, ..] = record.split_whitespace().collect::<Vec<_>>()[..] else {
+            let cause = format!("expected a node, x and y, found {}", quote(record.trim()));
+            return Err(source.error_in(record, cause));
+        };
+        let number = expect(source, node, node_number, "a node number")?.to_string();
+        let place = [
+            expect(source, x, finite_number, "a number for x")?,
+            expect(source, y, finite_number, "a number for y")?,
+        ];
+        if index.get(number.as_str()).is_some_and(|&node| !coordinates.set(node, place)) {
+            let cause = format!("the node {} already has another place", quote(node));
+            return Err(source.error_in(node, cause));
+        }
+    }
+    Ok(coordinates)
 }
 
 fn holds_trips(text: &str) -> bool {

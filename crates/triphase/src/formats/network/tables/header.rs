@@ -17,11 +17,27 @@ pub(super) struct Column {
     headings: &'static [&'static str],
     /// Whether a table may do without it, if no other column could be taken for it.
     optional: bool,
+    /// Whether it holds names. Those columns come first, and the others hold numbers.
+    pub is_name: bool,
+}
+
+impl Column {
+    const fn of_names(what: &'static str, headings: &'static [&'static str]) -> Self {
+        Self { what, headings, optional: false, is_name: true }
+    }
+
+    const fn of_numbers(what: &'static str, headings: &'static [&'static str]) -> Self {
+        Self { what, headings, optional: false, is_name: false }
+    }
+
+    fn heading(&self) -> &'static str {
+        self.headings[0].split(' ').next().unwrap_or_default()
+    }
 }
 
 pub(super) const ARCS: [Column; 4] = [
-    Column { what: "from node", headings: &[FROM, ORIGIN, STARTS], optional: false },
-    Column { what: "to node", headings: &[TO, DESTINATION, ENDS], optional: false },
+    Column::of_names("from node", &[FROM, ORIGIN, STARTS]),
+    Column::of_names("to node", &[TO, DESTINATION, ENDS]),
     Column {
         what: "cost",
         headings: &[
@@ -30,6 +46,7 @@ pub(super) const ARCS: [Column; 4] = [
             "weight length distance dist time traveltime freeflowtime duration km miles minutes",
         ],
         optional: false,
+        is_name: false,
     },
     Column {
         what: "capacity",
@@ -38,12 +55,13 @@ pub(super) const ARCS: [Column; 4] = [
             "limit max maximum maxflow upper upperbound ub bandwidth",
         ],
         optional: true,
+        is_name: false,
     },
 ];
 
 pub(super) const DEMANDS: [Column; 3] = [
-    Column { what: "origin", headings: &[ORIGIN, FROM, STARTS], optional: false },
-    Column { what: "destination", headings: &[DESTINATION, TO, ENDS], optional: false },
+    Column::of_names("origin", &[ORIGIN, FROM, STARTS]),
+    Column::of_names("destination", &[DESTINATION, TO, ENDS]),
     Column {
         what: "amount",
         headings: &[
@@ -52,8 +70,27 @@ pub(super) const DEMANDS: [Column; 3] = [
             "weight value count size",
         ],
         optional: false,
+        is_name: false,
     },
 ];
+
+pub(super) const NODES_BY_NAME: [Column; 3] =
+    [Column::of_names("node", &[NODE, NODE_NAME, NODE_NUMBER]), EAST, NORTH];
+pub(super) const NODES_BY_NUMBER: [Column; 3] =
+    [Column::of_names("node", &[NODE_NUMBER]), EAST, NORTH];
+/// The coordinates, where their headings say that they are degrees.
+pub(super) const DEGREES: [Column; 2] =
+    [Column::of_numbers("longitude", &[LONGITUDE]), Column::of_numbers("latitude", &[LATITUDE])];
+
+const EAST: Column =
+    Column::of_numbers("x", &["x xcoord xcoordinate posx east easting", LONGITUDE]);
+const NORTH: Column =
+    Column::of_numbers("y", &["y ycoord ycoordinate posy north northing", LATITUDE]);
+const LONGITUDE: &str = "longitude lon long lng längengrad longitud";
+const LATITUDE: &str = "latitude lat breitengrad latitud";
+const NODE: &str = "node knoten noeud nœud nodo vertex";
+const NODE_NAME: &str = "name nodename label place location site city junction station";
+const NODE_NUMBER: &str = "id nodeid no nr number code n";
 
 const FROM: &str = "from fromnode von de desde";
 const TO: &str = "to tonode nach vers hasta";
@@ -137,12 +174,6 @@ pub(super) fn find(text: &str, columns: &[Column]) -> Result<Header, (usize, Str
         }
     }
     Ok(header)
-}
-
-impl Column {
-    fn heading(&self) -> &'static str {
-        self.headings[0].split(' ').next().unwrap_or_default()
-    }
 }
 
 /// The place of the one free cell that names `column` best.

@@ -1,6 +1,7 @@
 //! A table of arcs and a table of demands, as a spreadsheet saves them.
 
 mod header;
+mod nodes;
 mod numbers;
 mod sheet;
 mod write;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::{HashMap, HashMapExt};
 use header::{ARCS, DEMANDS};
+pub(super) use nodes::read_nodes;
 use numbers::Notation;
 use sheet::{Row, Sheet};
 use unicode_normalization::UnicodeNormalization;
@@ -19,11 +21,13 @@ use super::source::Source;
 use super::{Reading, siblings};
 use crate::Error;
 use crate::formats::limits::check_name;
+use crate::formats::output::format_suffix;
 use crate::formats::text::quote;
 use crate::model::Network;
 
 const ARC_FILES: [&str; 4] = ["arcs", "links", "edges", "arc"];
 const DEMAND_FILES: [&str; 4] = ["demands", "demand", "trips", "od"];
+const NODE_FILES: [&str; 4] = ["nodes", "node", "coordinates", "vertices"];
 /// Excel's "Unicode text" is a `.txt` file.
 const SUFFIXES: [&str; 4] = [".csv", ".tsv", ".txt", ""];
 
@@ -72,6 +76,14 @@ pub(super) fn arcs_in(folder: &Path) -> Option<PathBuf> {
 
 pub(super) fn has_table_name(path: &Path) -> bool {
     is_one_of(path, ARC_FILES) || is_one_of(path, DEMAND_FILES)
+}
+
+pub(super) fn has_table_suffix(path: &Path) -> bool {
+    matches!(format_suffix(path).as_deref(), Some("csv" | "tsv"))
+}
+
+pub(super) fn node_file_names() -> impl Iterator<Item = String> {
+    file_names(NODE_FILES)
 }
 
 /// Whether `line` is the header of either table, and no comment of an LP file.

@@ -16,6 +16,8 @@ pub(super) struct Sheet<'a> {
     pub source: &'a Source,
     pub delimiter: u8,
     columns: &'static [Column],
+    /// How many of them hold names.
+    names: usize,
     /// Row by row, a cell for each of `columns`.
     cells: Names,
     /// Where each row begins in the text.
@@ -41,8 +43,9 @@ impl<'a> Sheet<'a> {
             reading.warn_at(source, header.start, &format!("ignoring {}", ignored.join(", ")));
         }
         let delimiter = header.delimiter;
+        let names = columns.iter().filter(|column| column.is_name).count();
         let mut sheet =
-            Self { source, delimiter, columns, cells: Names::default(), starts: Vec::new() };
+            Self { source, delimiter, columns, names, cells: Names::default(), starts: Vec::new() };
         let body = &source.text[header.end..];
         let (mut rows, mut cells) = (header::reader(body, delimiter), StringRecord::new());
         let mut start = header::row_start(&source.text, header.end);
@@ -50,7 +53,7 @@ impl<'a> Sheet<'a> {
         while rows.read_record(&mut cells).map_err(|why| source.error_at(start, why.to_string()))? {
             let end = header.end + rows.position().byte() as usize;
             let text = &source.text[start..end];
-            let content = content(text, &cells, &header, sheet.starts.is_empty())
+            let content = content(text, &cells, &header, names, sheet.starts.is_empty())
                 .map_err(|cause| source.error_at(start, cause))?;
             match (content, remark) {
                 (Content::Nothing, _) => {}
@@ -79,9 +82,10 @@ impl<'a> Sheet<'a> {
         (0..self.starts.len()).map(|index| Row { sheet: self, index })
     }
 
-    /// The cells after the two names of each row.
+    /// The cells after the names of each row.
     pub fn numbers(&'a self) -> impl Iterator<Item = &'a str> {
-        self.rows().flat_map(|row| (2..self.columns.len()).map(move |column| row.cell(column)))
+        self.rows()
+            .flat_map(|row| (self.names..self.columns.len()).map(move |column| row.cell(column)))
     }
 }
 
@@ -124,6 +128,7 @@ fn content(
     text: &str,
     cells: &StringRecord,
     header: &Header,
+    names: usize,
     above_data: bool,
 ) -> Result<Content, String> {
     if cells.as_slice().contains('\n') && !text.matches('"').count().is_multiple_of(2) {
@@ -136,10 +141,10 @@ fn content(
         return Ok(Content::Nothing);
     }
     let blank = |place: &&Option<usize>| place.and_then(|at| cells.get(at)).is_none_or(is_blank);
-    let unnamed = header.places[..2].iter().filter(blank).count();
+    let unnamed = header.places[..names].iter().filter(blank).count();
     let is_sum = |word: &&str| word.eq_ignore_ascii_case(first.trim_end_matches(':'));
     if unnamed > 0 && TOTALS.iter().any(is_sum)
-        || unnamed == 2 && above_data && !text.contains(|letter: char| letter.is_ascii_digit())
+        || unnamed == names && above_data && !text.contains(|letter: char| letter.is_ascii_digit())
     {
         return Ok(Content::Aside);
     }

@@ -1,0 +1,126 @@
+//! A chart of lines over time.
+//!
+//! Labels are placed by percentages and only the lines are stretched, so text keeps its size at any
+//! width.
+
+use maud::{Markup, html};
+
+use super::text;
+use super::widgets::{legend, percent};
+
+/// An axis has about this many intervals.
+const INTERVALS: f64 = 4.0;
+/// An axis spans at least this share of its values, so that its labels differ and stay short.
+const NARROWEST: f64 = 1e-5;
+/// Lines are drawn on a grid of this many units each way.
+const GRID: f64 = 1000.0;
+/// A line of no more points than this shows each as a dot.
+const MOST_DOTS: usize = 40;
+/// A band's name needs about this share of a narrow chart's width for each letter.
+const LETTER_WIDTH: f64 = 0.026;
+
+pub(super) struct Axis {
+    low: f64,
+    high: f64,
+    ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    /// An axis from `low` to `high`, with the round numbers between them as its ticks.
+    pub fn linear(low: f64, high: f64, unit: &str) -> Self {
+        let size = low.abs().max(high.abs());
+        let least = if size > 0.0 { NARROWEST * size } else { 1.0 };
+        let extra = (least - (high - low)).max(0.0) / 2.0;
+        let (low, high) = (low - extra, high + extra);
+        let rough = (high - low) / INTERVALS;
+        let power = 10f64.powf(rough.log10().floor());
+        let factor = [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= 0.8 * rough);
+        let step = power * factor.unwrap_or(10.0);
+        let values = (0..2 * INTERVALS as u32).map(|at| ((low / step).ceil() + at as f64) * step);
+        let values = values.filter(|&value| value <= high);
+        Self { low, high, ticks: values.map(|at| (at, brief(at, size) + unit)).collect() }
+    }
+
+    /// An axis for values that are the exponents of powers of ten.
+    pub fn of_exponents(low: f64, high: f64) -> Self {
+        let step = ((high - low) / (INTERVALS + 1.0)).ceil().max(1.0);
+        let (first, last) = ((low / step).floor() as i32, (high / step).ceil() as i32);
+        let exponents = (first..=last.max(first + 1)).map(|at| f64::from(at) * step);
+        let label = |exponent| if exponent == 0.0 { "1".into() } else { format!("1e{exponent}") };
+        let ticks: Vec<_> = exponents.map(|exponent| (exponent, label(exponent))).collect();
+        Self { low: ticks[0].0, high: ticks[ticks.len() - 1].0, ticks }
+    }
+
+    /// How far along the axis `value` lies: from 0 to 1, if it is on it.
+    fn share(&self, value: f64) -> f64 {
+        (value - self.low) / (self.high - self.low)
+    }
+}
+
+/// A tick's label, in the unit that suits values of the given `size`.
+fn brief(value: f64, size: f64) -> String {
+    let units = [(1e15, 1.0, ""), (1e12, 1e12, "T"), (1e9, 1e9, "G"), (1e6, 1e6, "M")];
+    let (_, unit, prefix) = units.into_iter().find(|unit| size >= unit.0).unwrap_or(units[0]);
+    text::to_digits(value / unit, 7) + if value == 0.0 { "" } else { prefix }
+}
+
+pub(super) struct Line {
+    pub class: &'static str,
+    pub label: &'static str,
+    /// Times and values.
+    pub points: Vec<[f64; 2]>,
+}
+
+/// A named stretch of time.
+pub(super) struct Band {
+    pub name: String,
+    pub from: f64,
+    pub to: f64,
+}
+
+pub(super) fn chart(caption: &str, [x, y]: [&Axis; 2], lines: &[Line], bands: &[Band]) -> Markup {
+    // A point far off the scale is drawn nearer, where the frame still cuts its line off.
+    let place = |&[time, value]: &[f64; 2]| [x.share(time), 1.0 - y.share(value).clamp(-9.0, 9.0)];
+    let outline = |line: &Line| {
+        let points = line.points.iter().map(place);
+        let points =
+            points.map(|[across, down]| format!("{:.0},{:.0}", GRID * across, GRID * down));
+        points.collect::<Vec<_>>().join(" ")
+    };
+    let lines = || lines.iter().filter(|line| !line.points.is_empty());
+    html! {
+        figure {
+            figcaption { (caption) }
+            .chart { svg role="img" aria-label={ (caption) ", over time" } {
+                @for (at, band) in bands.iter().enumerate() {
+                    @let (from, to) = (x.share(band.from), x.share(band.to));
+                    rect.band.odd[at % 2 == 1] x=(percent(from))
+                        width=(percent((to - from).max(0.0))) height="100%" { title { (band.name) } }
+                    @if to - from > LETTER_WIDTH * band.name.len() as f64 {
+                        text x=(percent((from + to) / 2.0)) y="-7" text-anchor="middle" { (band.name) }
+                    }
+                }
+                @for (value, label) in &y.ticks {
+                    @let down = percent(1.0 - y.share(*value));
+                    line.rule x2="100%" y1=(down) y2=(down) {}
+                    text x="-8" y=(down) dy="4" text-anchor="end" { (label) }
+                }
+                @for (value, label) in &x.ticks {
+                    text x=(percent(x.share(*value))) y="100%" dy="18" text-anchor="middle" { (label) }
+                }
+                svg viewBox={ "0 0 " (GRID) " " (GRID) } preserveAspectRatio="none" {
+                    @for line in lines() { polyline class=(line.class) points=(outline(line)) {} }
+                }
+                @for line in lines() {
+                    @let skipped = if line.points.len() > MOST_DOTS { line.points.len() - 1 } else { 0 };
+                    @for [across, down] in line.points[skipped..].iter().map(place) {
+                        @if (0.0..=1.0).contains(&down) {
+                            circle class=(line.class) cx=(percent(across)) cy=(percent(down)) r="2.5" {}
+                        }
+                    }
+                }
+            } }
+            (legend(lines().map(|line| (line.class, line.label))))
+        }
+    }
+}

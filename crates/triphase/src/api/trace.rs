@@ -1,0 +1,73 @@
+//! What an answer keeps of its solve for a report. Nothing is computed until one is written.
+
+use std::sync::Arc;
+
+use super::model::Provenance;
+use crate::model::Partition;
+use crate::{Event, Iteration};
+
+/// More points than a chart has room to tell apart.
+const MOST_ITERATIONS: usize = 600;
+/// A solve says a handful of things, unless it repeats itself.
+const MOST_REMARKS: usize = 20;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Trace {
+    pub provenance: Provenance,
+    /// The blocks of a model that was solved as an LP.
+    pub partition: Option<Arc<Partition>>,
+    /// For each of those blocks, or for each origin of a model that was solved on paths.
+    pub block_seconds: Vec<f64>,
+    pub history: History,
+}
+
+/// What a solve said on its way, within a fixed size.
+#[derive(Clone, Debug, Default)]
+pub(super) struct History {
+    /// All iterations, or a choice that is even in time and has the first and the last.
+    pub iterations: Vec<Iteration>,
+    /// How many were reported.
+    pub reported: usize,
+    /// The first notes and warnings.
+    pub remarks: Vec<Event>,
+}
+
+impl History {
+    pub fn record(&mut self, event: &Event) {
+        match event {
+            Event::Iteration(iteration) => {
+                if self.iterations.len() == MOST_ITERATIONS {
+                    self.thin();
+                }
+                self.iterations.push(iteration.clone());
+                self.reported += 1;
+            }
+            _ if self.remarks.len() < MOST_REMARKS => self.remarks.push(event.clone()),
+            _ => {}
+        }
+    }
+
+    /// Cuts the time so far into half as many slots as there are iterations, and keeps one in each.
+    fn thin(&mut self) {
+        let (first, last) =
+            (self.iterations[0].seconds, self.iterations[MOST_ITERATIONS - 1].seconds);
+        let slots = (MOST_ITERATIONS / 2) as f64;
+        self.iterations.dedup_by_key(|at| (slots * (at.seconds - first) / (last - first)) as usize);
+    }
+}
+
+#[test]
+fn a_long_solve_keeps_its_ends_and_no_wide_gap() {
+    let mut history = History::default();
+    for iteration in 0..100_000 {
+        let (phase, seconds) = (crate::Phase::Sweeps, iteration as f64);
+        let (objective, bound, violation) = (None, None, None);
+        let at = Iteration { phase, iteration, objective, bound, violation, seconds };
+        history.record(&Event::Iteration(at));
+        history.record(&Event::Note("again".into()));
+    }
+    let kept = &history.iterations;
+    assert!(kept.len() <= MOST_ITERATIONS && history.remarks.len() == MOST_REMARKS);
+    assert_eq!((kept[0].iteration, kept[kept.len() - 1].iteration), (0, 99_999));
+    assert!(kept.windows(2).all(|pair| pair[1].seconds - pair[0].seconds < 1000.0));
+}
