@@ -3,7 +3,7 @@
 use super::{check_finite, check_writable};
 use crate::formats::limits::check_count;
 use crate::formats::text::{as_bound, quote};
-use crate::model::{NameTable, Network};
+use crate::model::{Coordinates, NameTable, Network};
 use crate::{Error, Model};
 
 /// Makes a network in which demands share the arcs' costs and capacities.
@@ -34,6 +34,7 @@ pub struct NetworkBuilder {
     declared: Vec<bool>,
     /// Origin, destination and amount.
     demands: Vec<(u32, u32, f64)>,
+    places: Vec<(u32, [f64; 2])>,
 }
 
 impl NetworkBuilder {
@@ -45,6 +46,12 @@ impl NetworkBuilder {
     /// Adds a node, unless it is there. Only a node without arcs needs this.
     pub fn add_node(&mut self, name: &str) {
         self.declare(name);
+    }
+
+    /// Says where a node lies, and adds it if it is new. Only the report's map uses this.
+    pub fn set_place(&mut self, node: &str, east: f64, north: f64) {
+        let node = self.declare(node);
+        self.places.push((node, [east, north]));
     }
 
     /// Adds a one-way arc and any node of it that is new, and returns the arc's index.
@@ -66,15 +73,20 @@ impl NetworkBuilder {
         self.network.unmet_cost = Some(cost);
     }
 
-    /// The model, or [`Error::Model`] for the first fault: NaN, an infinite cost or amount, a
-    /// negative capacity, amount or unmet cost, a demand at an unknown node, or a name that is
-    /// empty, holds a control character, or begins or ends with a space.
+    /// The model, or [`Error::Model`] for the first fault: NaN, an infinite number other than a
+    /// capacity, a negative capacity, amount or unmet cost, a demand at an unknown node, or a name
+    /// that is empty, holds a control character, or begins or ends with a space.
     pub fn build(mut self) -> Result<Model, Error> {
         self.check().map_err(Error::Model)?;
         for (origin, destination, amount) in self.demands {
             self.network.add_demand(origin, destination, amount);
         }
-        Ok(Model::from_network(self.network))
+        let mut coordinates = Coordinates::unknown(self.network.nodes());
+        for (node, place) in self.places {
+            coordinates.places[node as usize] = Some(place);
+        }
+        let model = Model::from_network(self.network);
+        Ok(if coordinates.is_empty() { model } else { model.placed(coordinates) })
     }
 
     fn node(&mut self, name: &str) -> u32 {
@@ -99,6 +111,10 @@ impl NetworkBuilder {
         network.node_names.iter().try_for_each(|name| check_writable("node", name))?;
         if let Some(node) = self.declared.iter().position(|&declared| !declared) {
             return Err(format!("a demand names {}, which is not a node", name(node as u32)));
+        }
+        for &(node, place) in &self.places {
+            let what = || format!("a coordinate of {}", name(node));
+            place.into_iter().try_for_each(|coordinate| check_finite(coordinate, what))?;
         }
         for arc in 0..network.arcs() {
             let of_arc = |what: &str| {

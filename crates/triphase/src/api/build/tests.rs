@@ -142,6 +142,7 @@ fn each_fault_of_a_network_is_named() {
     fault("must be a number", &|n| n.add_demand("farm", "ford", f64::INFINITY));
     fault("cost of the arc from 'a' to 'b'", &|n| _ = n.add_arc("a", "b", f64::NAN, 1.0));
     fault("capacity of the arc from 'a' to 'b'", &|n| _ = n.add_arc("a", "b", 1.0, f64::NAN));
+    fault("a coordinate of 'ford'", &|n| n.set_place("ford", 0.0, f64::NAN));
     fault("node name '' is empty", &|n| n.add_node(""));
     fault("the unmet cost must be zero or more", &|n| n.set_unmet_cost(-1.0));
 }
