@@ -8,9 +8,10 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use triphase::{Method, ReadOptions, Settings};
 
 use crate::commands::generate::GenerateArgs;
+use crate::commands::manual::{CompletionsArgs, ManArgs};
 
 /// Far more than any machine has cores, and few enough to start at once.
-const MOST_THREADS: usize = 4096;
+pub const MOST_THREADS: usize = 4096;
 
 const EXIT_CODES: &str = "Exit codes: 0 optimal, 1 bad input or I/O failure, 2 bad usage, \
                           3 infeasible or a failed check, 4 unbounded, 5 stopped early.";
@@ -36,6 +37,10 @@ pub enum Command {
     Convert(ConvertArgs),
     /// Make a sample model of any size.
     Generate(GenerateArgs),
+    /// Print a script with which a shell completes commands and options.
+    Completions(CompletionsArgs),
+    /// Print the man page.
+    Man(ManArgs),
 }
 
 /// A model, and how to read it.

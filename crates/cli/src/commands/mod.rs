@@ -3,6 +3,7 @@
 mod check;
 pub mod generate;
 mod inspect;
+pub mod manual;
 pub mod solve;
 
 use std::path::Path;
@@ -19,6 +20,8 @@ pub fn run(command: Command) -> Result<Exit, Error> {
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Completions(args) => manual::completions(&args),
+        Command::Man(args) => manual::man(&args),
     }
 }
 
