@@ -1,15 +1,18 @@
 # HiGHS takes minutes to compile, and is compiled anew for each profile and each set of features.
 # So every cargo command here has the same flags.
-FLAGS := --release --workspace --locked
+FLAGS := --release --workspace --locked --features triphase-python/extension
+# The extension takes Python's symbols from the interpreter that loads it, not from libpython.
+export PYO3_BUILD_EXTENSION_MODULE := 1
 # rustup's cargo comes first, also just after `setup` has installed it.
 CARGO := PATH="$${CARGO_HOME:-$$HOME/.cargo}/bin:$$PATH" cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 TRIPHASE := $(TARGET)/release/triphase
-PYTHON_FILES := $(wildcard bench/*.py checks/*.py)
+PYTHON_FOLDERS := bench checks python
+EXTENSION := $(TARGET)/release/libtriphase_native.$(if $(filter Darwin,$(shell uname)),dylib,so)
 BENCH := .venv/bin/python -m bench
 EXAMPLES := .venv/bin/python -m checks.examples --programs $(TARGET)/release
 
-.PHONY: build run test lint setup bench bench-report bench-kernels bench-test growth
+.PHONY: build run test python lint setup bench bench-report bench-kernels bench-test growth
 
 ## Builds target/release/triphase.
 build: setup
@@ -20,20 +23,26 @@ run: build
 	$(TRIPHASE) generate airlift -o $(TARGET)/airlift.mps
 	$(TRIPHASE) solve $(TARGET)/airlift.mps
 
-## Runs the unit tests, the tests of the command, and the examples in all docs.
-test: setup .venv/check-tools
+## Runs the unit tests, the tests of the command and of the package, and the examples in all docs.
+test: python .venv/check-tools
 	$(CARGO) test $(FLAGS)
+	.venv/bin/pytest --quiet
 	.venv/bin/python -m unittest checks.test_examples
 	$(EXAMPLES)
 
+## Makes the package in python/ work in .venv. With the tests, since they add features to the build.
+python: setup .venv/python-tools
+	$(CARGO) build $(FLAGS) --lib --bins --tests
+	install $(EXTENSION) python/triphase/_native.abi3.so
+
 ## Checks formatting, lints and types. Any warning fails.
-lint: .venv/check-tools .venv/lint-tools .venv/bench-tools
+lint: .venv/python-tools .venv/check-tools .venv/lint-tools .venv/bench-tools
 	@scripts/setup.sh rustfmt clippy
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(FLAGS) --all-targets --features triphase/bench -- -D warnings
-	.venv/bin/ruff check $(PYTHON_FILES)
-	.venv/bin/ruff format --check $(PYTHON_FILES)
-	.venv/bin/mypy --strict $(PYTHON_FILES)
+	.venv/bin/ruff check $(PYTHON_FOLDERS)
+	.venv/bin/ruff format --check $(PYTHON_FOLDERS)
+	.venv/bin/mypy
 
 ## Times triphase beside HiGHS and Clp, on generated models or on MODELS=folder.
 ## OPTIONS=--help lists the options of this target and of the next two.
@@ -71,6 +80,11 @@ setup:
 
 .venv/check-tools: checks/requirements.txt .venv/bin/pip
 	.venv/bin/pip install --quiet --requirement $<
+	@touch $@
+
+.venv/python-tools: python/tests/requirements.txt .venv/bin/pip
+	.venv/bin/pip install --quiet --requirement $<
+	echo "$(CURDIR)/python" >"$$(.venv/bin/python -c 'import site; print(site.getsitepackages()[0])')/triphase.pth"
 	@touch $@
 
 .venv/bench-tools: bench/requirements.txt .venv/bin/pip

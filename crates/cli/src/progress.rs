@@ -19,15 +19,14 @@ pub struct Progress {
     quiet: bool,
     verbose: bool,
     live: Option<ProgressBar>,
-    /// The phase and time of the last iteration in the log.
-    logged: Mutex<Option<(Phase, f64)>>,
+    log: Log,
 }
 
 impl Progress {
     pub fn new(quiet: bool, verbose: bool) -> Self {
         let wanted = !quiet && !verbose && io::stderr().is_terminal();
         let live = wanted.then(live_line).filter(|line| !line.is_hidden());
-        Self { quiet, verbose, live, logged: Mutex::new(None) }
+        Self { quiet, verbose, live, log: Log::default() }
     }
 
     /// Says on the live line what goes on until the next iteration.
@@ -43,7 +42,7 @@ impl Progress {
             _ if self.quiet => {}
             (Event::Note(line), _) => self.above_live_line(|| console::log(line)),
             (Event::Iteration(iteration), Some(live)) => live.set_message(brief(iteration)),
-            (Event::Iteration(iteration), None) if self.verbose || self.is_due(iteration) => {
+            (Event::Iteration(iteration), None) if self.verbose || self.log.is_due(iteration) => {
                 console::log(&in_full(iteration));
             }
             _ => {}
@@ -63,9 +62,20 @@ impl Progress {
             None => print(),
         }
     }
+}
+
+/// Chooses the iterations that a log shows. It holds the phase and time of the last one shown.
+#[derive(Default)]
+pub struct Log(Mutex<Option<(Phase, f64)>>);
+
+impl Log {
+    /// The line for `now`, if one is due.
+    pub fn line(&self, now: &Iteration) -> Option<String> {
+        self.is_due(now).then(|| in_full(now))
+    }
 
     fn is_due(&self, now: &Iteration) -> bool {
-        let Ok(mut logged) = self.logged.lock() else { return true };
+        let Ok(mut logged) = self.0.lock() else { return true };
         let due =
             logged.is_none_or(|(phase, at)| phase != now.phase || now.seconds >= at + LOG_INTERVAL);
         if due {

@@ -1,0 +1,131 @@
+//! Reading and solving, with the options that the package has checked.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use triphase::{Error, Event, Method, ReadOptions, Settings, Start};
+
+use crate::answer::Answer;
+use crate::exception;
+use crate::model::Model;
+use crate::watch::watch;
+
+const METHODS: [Method; 4] =
+    [Method::Multiplier, Method::Barrier, Method::Interior, Method::Direct];
+
+/// A dictionary with each of these keys. `None` stands for the default.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Options {
+    method: Option<String>,
+    finish: Option<bool>,
+    gap: Option<f64>,
+    feasibility_tolerance: Option<f64>,
+    vertex: Option<bool>,
+    threads: Option<NonZeroUsize>,
+    time_limit: Option<f64>,
+    iteration_limit: Option<u64>,
+    checkpoint: Option<PathBuf>,
+    checkpoint_interval: Option<f64>,
+    relax_integers: Option<bool>,
+    dec: Option<PathBuf>,
+    demand_scale: Option<f64>,
+    through_zones: Option<bool>,
+    trips: Option<PathBuf>,
+    unmet_cost: Option<f64>,
+}
+
+impl Options {
+    fn settings(&self) -> PyResult<Settings> {
+        let mut settings = Settings::default();
+        settings.method = self.method.as_deref().map_or(Ok(None), method_named)?;
+        settings.finish = self.finish.unwrap_or(settings.finish);
+        settings.gap = self.gap.unwrap_or(settings.gap);
+        settings.feasibility_tolerance =
+            self.feasibility_tolerance.unwrap_or(settings.feasibility_tolerance);
+        settings.vertex = self.vertex.unwrap_or(settings.vertex);
+        settings.threads = self.threads;
+        settings.time_limit = self.time_limit.map(duration);
+        settings.iteration_limit = self.iteration_limit;
+        settings.checkpoint = self.checkpoint.clone();
+        settings.checkpoint_interval = self.checkpoint_interval.map(duration);
+        Ok(settings)
+    }
+
+    fn reading(self, settings: &Settings) -> ReadOptions {
+        let mut reading = ReadOptions::default();
+        reading.threads = settings.threads;
+        reading.time_limit = settings.time_limit;
+        reading.interrupt = settings.interrupt.clone();
+        reading.relax_integers = self.relax_integers.unwrap_or_default();
+        reading.decomposition = self.dec;
+        reading.demand_scale = self.demand_scale;
+        reading.through_zones = self.through_zones.unwrap_or_default();
+        reading.trips = self.trips;
+        reading.unmet_cost = self.unmet_cost;
+        reading
+    }
+}
+
+fn method_named(name: &str) -> PyResult<Option<Method>> {
+    let method = METHODS.into_iter().find(|method| method.to_string() == name);
+    if method.is_none() && name != "auto" {
+        let known = METHODS.map(|method| method.to_string()).join(", ");
+        return Err(PyValueError::new_err(format!("method '{name}' is not one of auto, {known}")));
+    }
+    Ok(method)
+}
+
+/// A time too long to count is as good as no limit.
+fn duration(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
+}
+
+/// Something in memory, or the file to read it from.
+enum Source<T> {
+    Held(T),
+    File(PathBuf),
+}
+
+impl<T> Source<T> {
+    fn get(self, read: impl FnOnce(PathBuf) -> Result<T, Error>) -> Result<T, Error> {
+        match self {
+            Self::Held(held) => Ok(held),
+            Self::File(path) => read(path),
+        }
+    }
+}
+
+/// Solves a [`Model`] or a file, from an [`Answer`] or a file. [`watch`] describes `listener`.
+#[pyfunction]
+pub fn solve(
+    model: &Bound<'_, PyAny>,
+    start: Option<&Bound<'_, PyAny>>,
+    options: Options,
+    listener: &Bound<'_, PyAny>,
+) -> PyResult<Answer> {
+    let model = match model.cast::<Model>() {
+        Ok(model) => Source::Held(model.get().0.clone()),
+        Err(_) => Source::File(model.extract()?),
+    };
+    let start = start.map(|start| match start.cast::<Answer>() {
+        Ok(answer) => Ok(Source::Held(Start::from(&answer.get().0))),
+        Err(_) => start.extract().map(Source::File),
+    });
+    let (start, mut settings) = (start.transpose()?, options.settings()?);
+    let (reading, interrupt) = (options.reading(&settings), settings.interrupt.clone());
+    let read_and_solve = move |tell: &(dyn Fn(&Event) + Sync)| {
+        let start = start.map(|start| start.get(|path| Start::read(path, &reading)));
+        settings.start = start.transpose()?;
+        let model = model.get(|path| triphase::Model::read(path, &reading, tell))?;
+        triphase::solve(&model, &settings, tell)
+    };
+    let began = Instant::now();
+    watch(listener, &interrupt, read_and_solve)?
+        .or_else(|error| triphase::Answer::unread(&error, began.elapsed()).ok_or(error))
+        .map(Answer)
+        .map_err(exception)
+}

@@ -1,0 +1,139 @@
+"""The plug-in for Pyomo. Importing it makes `SolverFactory("triphase")` work.
+
+That holds for the factories of both `pyomo.environ` and `pyomo.contrib.solver`. Solver options are
+those of `triphase.solve`, and `relax_integers`. The solver's `answer` is triphase's own.
+"""
+
+from __future__ import annotations
+
+import datetime
+import io
+import re
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from pyomo.common.collections import ComponentMap
+from pyomo.common.timing import HierarchicalTimer
+from pyomo.contrib.solver.common import util as errors
+from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
+from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.core.staleflag import StaleFlagManager
+
+from . import __version__
+from ._answer import Answer, Reals
+from ._pyomo_model import Compiled
+from ._solve import run
+
+__all__: list[str] = []
+
+_ENDINGS = {
+    "optimal": TerminationCondition.convergenceCriteriaSatisfied,
+    "infeasible": TerminationCondition.provenInfeasible,
+    "unbounded": TerminationCondition.unbounded,
+    "time_limit": TerminationCondition.maxTimeLimit,
+    "iteration_limit": TerminationCondition.iterationLimit,
+    "interrupted": TerminationCondition.interrupted,
+    "stalled": TerminationCondition.minStepLength,
+}
+
+
+class _Solver(SolverBase):
+    """triphase in the terms of `pyomo.contrib.solver`."""
+
+    answer: Answer | None = None
+
+    def available(self) -> Any:
+        return Availability.FullLicense
+
+    def version(self) -> tuple[int, ...]:
+        return tuple(int(part) for part in re.findall(r"\d+", __version__)[:3])
+
+    def solve(self, model: Any, **keywords: Any) -> Any:
+        began, clock = datetime.datetime.now(datetime.timezone.utc), time.perf_counter()
+        config = self.config(value=keywords, preserve_implicit=True)
+        timer = config.timer or HierarchicalTimer()
+        options = {"threads": config.threads, "time_limit": config.time_limit}
+        options.update(config.solver_options.value())
+        StaleFlagManager.mark_all_as_stale()
+        timer.start("compile")
+        compiled = Compiled(model, options.pop("relax_integers", False))
+        timer.stop("compile")
+        log = io.StringIO()
+        timer.start("solve")
+        self.answer = answer = Answer(run(compiled.model._native, options, [log, *config.tee]))
+        timer.stop("solve")
+
+        results = Results()
+        results.solver_name, results.solver_version = self.name, self.version()
+        results.solver_config, results.solver_log = config, log.getvalue()
+        results.solution_loader = loader = _Loader(model, compiled, answer)
+        results.termination_condition = _ENDINGS[answer.status]
+        if loader.get_number_of_solutions():
+            is_optimal = answer.status == "optimal"
+            results.solution_status = SolutionStatus["optimal" if is_optimal else "feasible"]
+            results.incumbent_objective = answer.objective
+        results.objective_bound = answer.bound
+        self._refuse_failure(config, results, answer)
+        if config.load_solutions and loader.get_number_of_solutions():
+            loader.load_solution()
+        results.timing_info.start_timestamp, results.timing_info.timer = began, timer
+        results.timing_info.wall_time = time.perf_counter() - clock
+        return results
+
+    def _refuse_failure(self, config: Any, results: Any, answer: Answer) -> None:
+        if config.raise_exception_on_nonoptimal_result and answer.status != "optimal":
+            raise errors.NoOptimalSolutionError(f"triphase found no optimum:\n{answer}")
+        if config.load_solutions and results.solution_status == SolutionStatus.noSolution:
+            raise errors.NoFeasibleSolutionError(f"triphase has no solution to load:\n{answer}")
+
+
+class _ClassicSolver(LegacySolverWrapper, _Solver):
+    """triphase in the terms of `pyomo.environ`, where a solve without a solution is no error."""
+
+    def _refuse_failure(self, config: Any, results: Any, answer: Answer) -> None:
+        if config.raise_exception_on_nonoptimal_result:
+            super()._refuse_failure(config, results, answer)
+
+
+class _Loader(SolutionLoader):
+    def __init__(self, model: Any, compiled: Compiled, answer: Answer) -> None:
+        self._pyomo_model, self._answer = model, answer
+        self._variables, self._constraints = compiled.variables, compiled.constraints
+
+    def get_number_of_solutions(self) -> int:
+        return int(self._answer.feasible and self._answer.status != "unbounded")
+
+    def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        values = self._answer.values
+        return self._by_owner(self._variables, values, vars_to_load, errors.NoSolutionError)
+
+    def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
+        values = self._answer.reduced_costs
+        return self._by_owner(self._variables, values, vars_to_load, errors.NoReducedCostsError)
+
+    def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
+        values = self._answer.duals
+        return dict(self._by_owner(self._constraints, values, cons_to_load, errors.NoDualsError))
+
+    def load_import_suffixes(self) -> None:
+        """Loads `dual` and `rc` where they are known. Those of an earlier solve go either way."""
+        if self.get_number_of_solutions() and self._answer.duals is not None:
+            super().load_import_suffixes()
+        else:
+            self._collect_and_clear_import_suffixes()
+
+    def _by_owner(
+        self, owners: list[Any], values: Reals | None, wanted: Sequence[Any] | None, error: Any
+    ) -> Any:
+        if values is None or not self.get_number_of_solutions():
+            raise error()
+        every = ComponentMap(zip(owners, values.tolist()))
+        if wanted is None:
+            return every
+        return ComponentMap((owner, every[owner]) for owner in wanted if owner in every)
+
+
+SolverFactory.register("triphase", doc="A solver for block-angular LPs")(_Solver, _ClassicSolver)
