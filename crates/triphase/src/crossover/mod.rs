@@ -41,6 +41,7 @@ pub(crate) fn walk(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Arri
     (0..lp.rows()).for_each(|row| matrix.push_lane([(row, -1.0)]));
     let mut walk = Walk::new(lp, &matrix, start, guess);
     let (mut elimination, mut factors) = (Elimination::default(), Factors::default());
+    let mut has_failed = false;
     loop {
         let candidates = walk.candidates();
         elimination.factor(&matrix, lp.rows(), &candidates, &mut factors);
@@ -48,8 +49,13 @@ pub(crate) fn walk(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Arri
         if walk.solves > PATIENCE * matrix.lanes() || alarm.rung().is_some() {
             return Arrival { basis: walk.statuses(), optimum: None };
         }
+        let solves = walk.solves;
         if !walk.enter_batches() {
-            return Arrival { basis: walk.statuses(), optimum: walk.vertex() };
+            let optimum = walk.vertex();
+            // Worn factors may be to blame for a failed test, so it gets one more try with new ones.
+            if optimum.is_some() || solves == walk.solves || std::mem::replace(&mut has_failed, true) {
+                return Arrival { basis: walk.statuses(), optimum };
+            }
         }
     }
 }

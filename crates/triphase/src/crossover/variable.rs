@@ -8,7 +8,7 @@ const PIVOT_TOLERANCE: f64 = 1e-7;
 /// Bounds are widened by between one and two times this, which breaks the ties of a degenerate vertex.
 const WIDENING: f64 = 1e-6;
 /// A variable this near to a bound is on it, and the ratio test may overstep a bound by as much.
-const VALUE_TOLERANCE: f64 = 1e-8;
+pub(super) const VALUE_TOLERANCE: f64 = 1e-8;
 
 /// A column, or the activity of a row.
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use super::elimination::{Factors, Source};
 use super::inverse::Inverse;
 use super::probe::{Noise, Probe};
 use super::scatter::Entries;
-use super::variable::{Basic, COST_TOLERANCE, Variable, ratio_test};
+use super::variable::{Basic, COST_TOLERANCE, VALUE_TOLERANCE, Variable, ratio_test};
 use crate::model::{Basis, BasisStatus, Lp, SparseMatrix};
 
 /// A batch holds this times the root of the number of variables. Larger ones go stale as they enter.
@@ -128,7 +128,7 @@ impl<'a> Walk<'a> {
             let mut variable = *variable;
             variable.value = values[index];
             variable.room(1.0).min(variable.room(-1.0)) >= -PRIMAL_TOLERANCE
-                && (reduced.abs() <= COST_TOLERANCE || variable.room(-reduced) <= PRIMAL_TOLERANCE)
+                && (reduced.abs() <= COST_TOLERANCE || variable.room(-reduced) <= VALUE_TOLERANCE)
         };
         let holds = self.variables.iter().enumerate().all(is_optimal)
             && self.misses(&values).iter().all(|miss| miss.abs() <= PRIMAL_TOLERANCE);
