@@ -53,7 +53,10 @@ pub(crate) fn walk(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Arri
         if !walk.enter_batches() {
             let optimum = walk.vertex();
             // Worn factors may be to blame for a failed test, so it gets one more try with new ones.
-            if optimum.is_some() || solves == walk.solves || std::mem::replace(&mut has_failed, true) {
+            if optimum.is_some()
+                || solves == walk.solves
+                || std::mem::replace(&mut has_failed, true)
+            {
                 return Arrival { basis: walk.statuses(), optimum };
             }
         }

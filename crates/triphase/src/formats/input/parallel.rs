@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 use std::iter;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
@@ -20,24 +20,35 @@ pub(crate) enum Flow<T> {
     Fault(u64, String),
 }
 
+/// A parsed chunk waits only while fewer than this many for each thread do, which bounds the memory.
+const BACKLOG: usize = 2;
+
 /// Parsed chunks that wait for their turn.
-struct Queue<P, M, T> {
-    waiting: BTreeMap<usize, Result<(Chunk, P), Error>>,
+type Waiting<P> = Mutex<BTreeMap<usize, Result<(Chunk, P), Error>>>;
+
+struct Merger<M, T> {
     turn: usize,
     merge: M,
     outcome: Result<Flow<T>, Error>,
 }
 
-impl<P, M: FnMut(&Chunk, P) -> Flow<T>, T> Queue<P, M, T> {
+impl<M, T> Merger<M, T> {
     /// Merges each chunk whose turn has come, and returns whether more are wanted.
-    fn advance(&mut self) -> bool {
+    fn advance<P>(&mut self, waiting: &Waiting<P>) -> bool
+    where
+        M: FnMut(&Chunk, P) -> Flow<T>,
+    {
         while matches!(self.outcome, Ok(Flow::Continue)) {
-            let Some(next) = self.waiting.remove(&self.turn) else { return true };
+            let Some(next) = locked(waiting).remove(&self.turn) else { return true };
             self.outcome = next.map(|(chunk, parsed)| (self.merge)(&chunk, parsed));
             self.turn += 1;
         }
         false
     }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("no merge has panicked")
 }
 
 impl Input {
@@ -50,8 +61,8 @@ impl Input {
         parse: impl Fn(&Chunk) -> P + Sync,
         merge: impl FnMut(&Chunk, P) -> Flow<T> + Send,
     ) -> Result<Option<T>, Error> {
-        let outcome = Ok(Flow::Continue);
-        let queue = Mutex::new(Queue { waiting: BTreeMap::new(), turn: 0, merge, outcome });
+        let merger = Mutex::new(Merger { turn: 0, merge, outcome: Ok(Flow::Continue) });
+        let waiting = Waiting::default();
         let wanted = AtomicBool::new(true);
         let chunks = iter::from_fn(|| {
             wanted.load(Ordering::Relaxed).then(|| self.next_chunk())?.transpose()
@@ -61,15 +72,20 @@ impl Input {
                 let parsed = parse(&chunk);
                 (chunk, parsed)
             });
-            let mut queue = queue.lock().expect("no merge has panicked");
-            queue.waiting.insert(turn, parsed);
-            wanted.store(queue.advance(), Ordering::Relaxed);
+            locked(&waiting).insert(turn, parsed);
+            // If another thread is merging, it will get to this chunk, and this one parses on.
+            let is_far_ahead = locked(&waiting).len() > BACKLOG * rayon::current_num_threads();
+            let merger = if is_far_ahead { Some(locked(&merger)) } else { merger.try_lock().ok() };
+            if merger.is_some_and(|mut merger| !merger.advance(&waiting)) {
+                wanted.store(false, Ordering::Relaxed);
+            }
         });
-        let queue = queue.into_inner().expect("no merge has panicked");
-        for late in queue.waiting.into_values().rev() {
+        let mut merger = merger.into_inner().expect("no merge has panicked");
+        merger.advance(&waiting);
+        for late in std::mem::take(&mut *locked(&waiting)).into_values().rev() {
             self.unread.push_front(late.map(|(chunk, _)| chunk));
         }
-        match queue.outcome? {
+        match merger.outcome? {
             Flow::Continue => Ok(None),
             Flow::Stop(value, rest) => {
                 self.unread(rest);

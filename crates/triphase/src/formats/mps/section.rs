@@ -110,7 +110,10 @@ type Fault = (u64, String);
 
 impl<R> Batch<'_, R> {
     pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.records.iter().map(|record| &self.text[record.name.clone()])
+        self.records
+            .iter()
+            .filter(|record| !record.name.is_empty())
+            .map(|record| &self.text[record.name.clone()])
     }
 
     /// Gives `add` each record's line, name and data.
@@ -157,7 +160,7 @@ impl Body<'_> {
         chunk: &'a Chunk,
         parse: &impl Fn(&[&'a str]) -> Result<(&'a str, R), String>,
     ) -> (Vec<Record<R>>, Flow<Header>) {
-        let mut records = Vec::new();
+        let (mut records, mut last_name) = (Vec::new(), "");
         let mut lines = chunk.lines().filter(|line| has_content(line.text));
         let mut group: Vec<(Line<'_>, Fields<'_>)> = Vec::with_capacity(GROUP_LINES);
         loop {
@@ -175,7 +178,13 @@ impl Body<'_> {
             }
             for &(line, ref fields) in &group {
                 match self.layout.parse(line.text, fields, parse) {
-                    Ok((name, data)) => {
+                    Ok((mut name, data)) => {
+                        // Blanking a column's repeated name spares the merge, which is serial, a look-up.
+                        if self.section == Section::Columns
+                            && std::mem::replace(&mut last_name, name) == name
+                        {
+                            name = "";
+                        }
                         records.push(Record {
                             line: line.number,
                             name: span(&chunk.text, name),
