@@ -102,6 +102,17 @@ pub struct PhaseReport {
     pub seconds: f64,
 }
 
+/// The work that the multiplier sweeps did in the blocks, counted in steps that each take about as
+/// long as pricing one arc. The counts do not depend on the machine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SweepWork {
+    /// On all threads together.
+    pub total: u64,
+    /// On the busiest thread of each sweep: what is left to wait for if each thread has a core.
+    pub critical_path: u64,
+}
+
 /// Something that happened during a solve.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -208,8 +219,9 @@ pub(crate) struct Attempt<S = Solution> {
     /// The limit that cut the method short, if one did.
     pub stopped: Option<Status>,
     pub phases: Vec<PhaseReport>,
-    /// Most columns in any LP that the finish gave to HiGHS.
+    /// Most columns in any LP of the finish.
     pub finish_columns: usize,
+    pub sweep_work: Option<SweepWork>,
     /// The time spent in each block, by its number. Empty if the method has no blocks.
     pub block_seconds: Vec<f64>,
 }

@@ -66,7 +66,7 @@ pub use api::{
     Shortfall, Start, check, ensure_writable, inspect, solve,
 };
 pub use api::{LpBuilder, NetworkBuilder, Route};
-pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport};
+pub use control::{Event, Interrupt, Iteration, Phase, PhaseReport, SweepWork};
 pub use error::Error;
 pub use model::Status;
 pub use settings::{Method, Settings};

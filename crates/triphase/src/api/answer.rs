@@ -12,7 +12,7 @@ use super::trace::Trace;
 use crate::control::Attempt;
 use crate::model::{Network, Routing, Solution};
 use crate::verify::Verdict;
-use crate::{Error, Method, PhaseReport, Shape, Status, formats};
+use crate::{Error, Method, PhaseReport, Shape, Status, SweepWork, formats};
 
 /// The outcome of a solve, recomputed on the model as the user gave it.
 ///
@@ -37,8 +37,11 @@ pub struct Answer {
     /// The model's size and structure.
     #[serde(flatten)]
     pub shape: Shape,
-    /// Most columns in any LP that the finish gave to HiGHS.
+    /// Most columns in any LP of the finish.
     pub finish_columns: usize,
+    /// The work of the sweeps, if any ran on the blocks of an LP.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweep_work: Option<SweepWork>,
     /// The phases that ran, in order.
     pub phases: Vec<PhaseReport>,
     /// Where the time went.
@@ -92,6 +95,7 @@ impl Answer {
             method,
             shape,
             finish_columns: attempt.finish_columns,
+            sweep_work: attempt.sweep_work,
             phases: attempt.phases,
             seconds: Seconds::default(),
             explanation: Vec::new(),

@@ -87,6 +87,20 @@ impl Block {
         Ok(is_bounded)
     }
 
+    /// Moves to the model's point `columns` instead, or as near to it as the block's own rows allow.
+    pub(super) fn approach(
+        &mut self,
+        columns: &[f64],
+        price: &[f64],
+        alarm: &Alarm,
+    ) -> Result<(), Failure> {
+        let target = self.part.read(columns);
+        let point =
+            timed(&mut self.seconds, || self.solver.approach(&self.part, target, price, alarm))?;
+        point.into_iter().for_each(|(index, value)| self.part.set(index, value));
+        Ok(())
+    }
+
     /// Finds a point of lower cost plus `penalty`, without moving there yet.
     pub fn propose(
         &mut self,
@@ -125,12 +139,14 @@ impl Block {
     }
 
     /// Goes `share` of the way to the proposed point, and tells `shift` each change in a row's load.
-    pub fn advance(&mut self, share: f64, mut shift: impl FnMut(usize, f64)) {
+    /// Returns whether that was a move.
+    pub fn advance(&mut self, share: f64, mut shift: impl FnMut(usize, f64)) -> bool {
         self.moves += 1;
+        let mut has_moved = false;
         for (index, target) in std::mem::take(&mut self.proposal) {
             let variable = &mut self.part.variables[index as usize];
             if is_real_move(variable.value, target) {
-                variable.last_moved = self.moves;
+                (variable.last_moved, has_moved) = (self.moves, true);
             }
             let value = (target + (share - 1.0) * (target - variable.value))
                 .clamp(variable.lower, variable.upper);
@@ -140,6 +156,7 @@ impl Block {
             }
             self.part.set(index, value);
         }
+        has_moved
     }
 
     /// The block's least cost, times `weight`, plus its load at `price`. The point stays.

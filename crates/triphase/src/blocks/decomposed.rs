@@ -9,7 +9,7 @@ use super::block::Quote;
 use super::general::GeneralSolver;
 use super::network::NetworkSolver;
 use super::{Block, Coupling, Failure};
-use crate::control::Alarm;
+use crate::control::{Alarm, finite};
 use crate::model::{Lp, Share, Solution};
 use crate::structure::Structure;
 use crate::team::Team;
@@ -93,6 +93,25 @@ impl<'a> Blocks<'a> {
         Ok(())
     }
 
+    /// Moves each block to the model's point `columns` instead, or as near to it as it can get.
+    pub fn approach(
+        &mut self,
+        columns: &[f64],
+        price: &[f64],
+        alarm: &Alarm,
+    ) -> Result<(), Failure> {
+        self.each(|block| block.approach(columns, price, alarm))?;
+        self.has_point = true;
+        Ok(())
+    }
+
+    /// The prices that go with the model's `duals`, of which any may be NaN.
+    pub fn prices_of(&self, duals: &[f64]) -> Vec<f64> {
+        let price = |&row: &u32| -self.share.lp.sense.sign() * duals[row as usize];
+        let known = self.coupling.rows.iter().map(price).map(|price| finite(price).unwrap_or(0.0));
+        self.admissible(&known.collect::<Vec<_>>())
+    }
+
     /// Solves each block at `price`, which improves the Lagrangian bound if it can.
     /// With `frees`, the finish gains the variables that this takes; returns how many were new.
     pub fn price(&mut self, price: &[f64], frees: bool, alarm: &Alarm) -> Result<usize, Failure> {
@@ -137,7 +156,7 @@ impl<'a> Blocks<'a> {
         self.blocks
             .par_iter_mut()
             .zip(shares)
-            .for_each(|(block, &share)| block.advance(share, |_, _| {}));
+            .for_each(|(block, &share)| _ = block.advance(share, |_, _| {}));
     }
 
     /// Starts the finish on the variables that lie between their bounds or changed in the last `moves` moves.
@@ -154,6 +173,16 @@ impl<'a> Blocks<'a> {
 
     pub fn cost(&self) -> f64 {
         self.team().total(self.blocks.iter().map(|block| block.part.cost).sum())
+    }
+
+    /// By how much the cost exceeds the best bound.
+    pub fn cost_above_bound(&self) -> f64 {
+        self.cost() - self.bound
+    }
+
+    /// The present point in this rank's columns, without the slack columns.
+    pub fn point(&self) -> Vec<f64> {
+        self.columns(|block| block.part.values())
     }
 
     /// The present point's objective, in the user's sense.
@@ -225,13 +254,18 @@ impl<'a> Blocks<'a> {
     }
 
     fn gather(&self, values_of: impl Fn(&Block) -> Vec<f64> + Sync) -> Vec<f64> {
+        let mut columns = self.columns(values_of);
+        self.coupling.fill_slacks(self.share.lp, &self.load(), &mut columns);
+        columns
+    }
+
+    fn columns(&self, values_of: impl Fn(&Block) -> Vec<f64> + Sync) -> Vec<f64> {
         let of_blocks: Vec<_> = self.blocks.par_iter().map(&values_of).collect();
         let mut columns = vec![0.0; self.share.lp.columns()];
         self.blocks
             .iter()
             .zip(of_blocks)
             .for_each(|(block, values)| block.part.write(&values, &mut columns));
-        self.coupling.fill_slacks(self.share.lp, &self.load(), &mut columns);
         columns
     }
 

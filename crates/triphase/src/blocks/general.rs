@@ -11,7 +11,8 @@ use super::penalty::Penalty;
 use super::solver::{BlockSolver, Failure, Objective, Restriction};
 use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
-use crate::model::{Basis, BasisStatus, Lp};
+use crate::model::{Basis, BasisStatus, Lp, Share};
+use crate::verify::max_violation;
 
 /// Rungs to either side of the present load. The last ends the trust region, hundreds of steps away or more.
 const RUNGS: usize = 8;
@@ -19,8 +20,10 @@ const RUNGS: usize = 8;
 const COLUMNS_PER_LOAD: usize = 1 + 2 * RUNGS;
 /// HiGHS's tolerances are absolute, so the costs are scaled to make the largest this.
 const LARGEST_COST: f64 = 1e3;
-/// An iteration of HiGHS takes about as long as this many network pivots.
-const PIVOTS_PER_ITERATION: u64 = 20;
+/// An iteration of HiGHS takes about as long as this many steps of the network simplex.
+const STEPS_PER_ITERATION: u64 = 20_000;
+/// A target that misses a row by more than this is no point of the block.
+const TARGET_TOLERANCE: f64 = 1e-9;
 
 pub(super) struct GeneralSolver {
     /// The lock is never contended: it only makes the block shareable between threads.
@@ -47,11 +50,12 @@ impl GeneralSolver {
         let bounds =
             |column: u32| [lp.column_lower[column as usize], lp.column_upper[column as usize]];
         let part = Part::new(
-            lp,
+            &lp.only_columns(columns),
+            columns,
             coupling,
-            columns
-                .iter()
-                .map(|&column| (bounds(column), Some(Origin { column, scale: 1.0, shift: 0.0 }))),
+            (0..columns.len() as u32).map(|column| {
+                (bounds(columns[column as usize]), Some(Origin { column, scale: 1.0, shift: 0.0 }))
+            }),
         );
         let mut own = Lp::default();
         rows.iter().for_each(|&row| {
@@ -116,7 +120,7 @@ impl BlockSolver for GeneralSolver {
             highs.set_basis(&Basis { columns, rows: vec![BasisStatus::Basic; highs.rows()] });
             ending = highs.run();
         }
-        self.work += PIVOTS_PER_ITERATION * (1 + highs.iterations());
+        self.work += STEPS_PER_ITERATION * (1 + highs.iterations());
         match ending {
             Ending::Optimal => {
                 let (values, duals) = highs.solution();
@@ -143,6 +147,19 @@ impl BlockSolver for GeneralSolver {
             Ending::Stopped => Err(Failure::Alarm),
             Ending::IterationLimit | Ending::Failed => Err(Failure::Numerical),
         }
+    }
+
+    fn approach(
+        &mut self,
+        part: &Part,
+        target: Vec<f64>,
+        price: &[f64],
+        alarm: &Alarm,
+    ) -> Result<Vec<(u32, f64)>, Failure> {
+        if max_violation(&Share::whole(&self.own), &target) <= TARGET_TOLERANCE {
+            return Ok((0..).zip(target).collect());
+        }
+        self.minimise(part, Objective::Priced { weight: 1.0, price }, alarm)
     }
 
     fn duals(&self) -> Vec<(u32, f64)> {

@@ -16,6 +16,10 @@ use crate::model::{Basis, BasisStatus, Lp, SparseMatrix};
 /// The size of a typical cost and a typical value in the LP, whatever the model's units, as the
 /// tolerances of those who solve it are absolute.
 const TYPICAL: f64 = 256.0;
+/// A row with no right-hand side must hold to 1e-6 in the model's units, so the LP is solved to this
+/// in those units, as far as that lies between these limits in its own.
+const MODEL_TOLERANCE: f64 = 1e-8;
+const TOLERANCES: (f64, f64) = (1e-9, 1e-7);
 /// An overload below this, in the LP's units, is rounding.
 const NO_OVERLOAD: f64 = 1e-9;
 
@@ -110,6 +114,11 @@ impl Master {
             master.offered.push([first_column..master.lp.columns(), first_row..master.lp.rows()]);
         }
         master
+    }
+
+    /// By how much a solution may miss a row or a bound.
+    pub fn tolerance(&self) -> f64 {
+        (MODEL_TOLERANCE * self.value_scale).clamp(TOLERANCES.0, TOLERANCES.1)
     }
 
     /// Whether the LP's solution `values` leaves a coupling row overloaded.

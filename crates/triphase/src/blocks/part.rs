@@ -74,9 +74,11 @@ pub(super) struct Part {
 }
 
 impl Part {
-    /// A part at the point where every variable is zero. Each is given as its bounds and origin.
+    /// A part at the point where every variable is zero. Each is given as its bounds and its origin
+    /// in `lp`, which holds the model's `columns`.
     pub fn new(
         lp: &Lp,
+        columns: &[u32],
         coupling: &Coupling,
         variables: impl ExactSizeIterator<Item = ([f64; 2], Option<Origin>)>,
     ) -> Self {
@@ -119,9 +121,13 @@ impl Part {
                 is_free: false,
                 is_basic: false,
             });
-            part.origins.push(origin);
+            part.origins.push(
+                origin.map(|origin| Origin { column: columns[origin.column as usize], ..origin }),
+            );
         }
         part.gather_rows(&shifted_loads);
+        part.entries.shrink_to_fit();
+        part.coupled.shrink_to_fit();
         part
     }
 
@@ -141,6 +147,20 @@ impl Part {
                 columns[origin.column as usize] = origin.shift + origin.scale * value;
             }
         }
+    }
+
+    /// The variables at the model's `columns`, within their bounds. Those that it does not tell are near zero.
+    pub fn read(&self, columns: &[f64]) -> Vec<f64> {
+        let read = |(variable, origin): (&Variable, &Option<Origin>)| {
+            let value = origin
+                .map(|origin| (columns[origin.column as usize] - origin.shift) / origin.scale);
+            value
+                .filter(|value| value.is_finite())
+                .unwrap_or(0.0)
+                .max(variable.lower)
+                .min(variable.upper)
+        };
+        self.variables.iter().zip(&self.origins).map(read).collect()
     }
 
     pub fn all_entries(&self) -> &[Entry] {

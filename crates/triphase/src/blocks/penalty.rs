@@ -1,5 +1,7 @@
 //! Convex penalties on the coupling rows, and the pieces that make them piecewise linear.
 
+use crate::network::Piece;
+
 /// A convex cost on the change in each coupling row's load.
 pub(crate) trait Penalty: Sync {
     /// Where the row's piecewise-linear model has its breakpoints.
@@ -10,6 +12,25 @@ pub(crate) trait Penalty: Sync {
 
     /// Each row's derivative at no change.
     fn prices(&self) -> &[f64];
+
+    /// The piece of the row's piecewise-linear model that `user` enters when it goes up or down
+    /// from `value`, or `None` at the edge of the trust region. The slope is for a unit of load.
+    fn piece(&self, row: usize, user: &User, value: f64, up: bool) -> Option<Piece> {
+        let Rung { from, to, is_flat } =
+            self.ladder(row).rung(user.origin, 1.0 / user.weight, value, up)?;
+        let middle = (greater(from, user.lower) + lesser(to, user.upper)) / 2.0;
+        let slope =
+            if is_flat { 0.0 } else { self.derivative(row, user.weight * (middle - user.origin)) };
+        Some(Piece { slope, from, to })
+    }
+}
+
+/// A variable between two bounds that changes a row's load by `weight * (value - origin)`.
+pub(crate) struct User {
+    pub origin: f64,
+    pub weight: f64,
+    pub lower: f64,
+    pub upper: f64,
 }
 
 /// Breakpoints to either side, ever further apart: fine nearby, and few even over a long way.

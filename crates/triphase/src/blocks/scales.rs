@@ -10,7 +10,7 @@ use super::block::Magnitudes;
 pub(crate) struct Scales {
     /// The size of each coupling row's load: its limit, or failing that what its variables carry.
     pub load: Vec<f64>,
-    /// That size, drawn halfway to what is usual among the rows that the point breaks. Small and
+    /// That size, drawn halfway to what is usual among the rows that bind. Small and
     /// large limits compete for the same flow, so their penalties should not be far apart.
     pub usual_load: Vec<f64>,
     /// The price at which each row would charge its variables about what they cost.
@@ -25,7 +25,7 @@ pub(crate) struct Scales {
 }
 
 impl Scales {
-    pub fn of(blocks: &Blocks<'_>) -> Self {
+    pub fn of(blocks: &Blocks<'_>, price: &[f64]) -> Self {
         let magnitudes: Vec<Magnitudes> =
             blocks.blocks.par_iter().map(|block| block.magnitudes()).collect();
         let team = blocks.team();
@@ -50,8 +50,11 @@ impl Scales {
             first_positive([lower.max(upper), lower.min(upper), coefficient(row) * amount])
         };
         let load = blocks.load();
-        let is_broken =
-            |row: &usize| load[*row] < coupling.lower[*row] || load[*row] > coupling.upper[*row];
+        let is_broken = |row: &usize| {
+            price[*row] != 0.0
+                || load[*row] < coupling.lower[*row]
+                || load[*row] > coupling.upper[*row]
+        };
         let logs: Vec<f64> = (0..coupling.len())
             .filter(is_broken)
             .map(|row| (limit(row) / coefficient(row) / amount).ln())

@@ -50,6 +50,16 @@ pub(super) trait BlockSolver: Send + Sync {
         alarm: &Alarm,
     ) -> Result<Vec<(u32, f64)>, Failure>;
 
+    /// Finds a point of the block at or near `target`, which is within the bounds, in place of a
+    /// first minimum. Returns its nonzero variables, or more. Repairs follow the costs at `price`.
+    fn approach(
+        &mut self,
+        part: &Part,
+        target: Vec<f64>,
+        price: &[f64],
+        alarm: &Alarm,
+    ) -> Result<Vec<(u32, f64)>, Failure>;
+
     /// The duals of the block's rows in the last minimum of a priced objective, by the model's row numbers.
     fn duals(&self) -> Vec<(u32, f64)>;
 
@@ -67,6 +77,6 @@ pub(super) trait BlockSolver: Send + Sync {
     /// How many times a move may be made before a row of the block could break.
     fn longest_move(&self) -> f64;
 
-    /// A count of the work done so far that does not depend on the machine.
+    /// The work done so far, in steps that take about as long as pricing an arc.
     fn work(&self) -> u64;
 }

@@ -18,7 +18,6 @@ mod variable;
 mod walk;
 
 use elimination::{Elimination, Factors};
-pub(crate) use walk::PRIMAL_TOLERANCE;
 use walk::Walk;
 
 use crate::control::Alarm;
@@ -35,8 +34,14 @@ pub(crate) struct Arrival {
 }
 
 /// Minimises `lp` from the feasible point `start`. The columns and rows that `guess` has as basic
-/// are tried first; there may be too many or too few of them.
-pub(crate) fn walk(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Arrival {
+/// are tried first; there may be too many or too few of them. The optimum may miss a row or a bound by `tolerance`.
+pub(crate) fn walk(
+    lp: &Lp,
+    start: &[f64],
+    guess: &Basis,
+    tolerance: f64,
+    alarm: &Alarm,
+) -> Arrival {
     let mut matrix = lp.matrix.clone();
     (0..lp.rows()).for_each(|row| matrix.push_lane([(row, -1.0)]));
     let mut walk = Walk::new(lp, &matrix, start, guess);
@@ -51,7 +56,7 @@ pub(crate) fn walk(lp: &Lp, start: &[f64], guess: &Basis, alarm: &Alarm) -> Arri
         }
         let solves = walk.solves;
         if !walk.enter_batches() {
-            let optimum = walk.vertex();
+            let optimum = walk.vertex(tolerance);
             // Worn factors may be to blame for a failed test, so it gets one more try with new ones.
             if optimum.is_some()
                 || solves == walk.solves

@@ -29,7 +29,7 @@ fn any_guess_leads_to_an_optimal_basis() {
             let guess =
                 Basis { columns: vec![status; lp.columns()], rows: vec![status; lp.rows()] };
             let Arrival { basis, optimum: found } =
-                walk(&lp, &inner_point(&lp), &guess, &Alarm::default());
+                walk(&lp, &inner_point(&lp), &guess, 1e-9, &Alarm::default());
             let basics = basis
                 .columns
                 .iter()

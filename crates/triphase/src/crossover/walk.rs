@@ -12,9 +12,6 @@ const BATCH: f64 = 0.8;
 
 /// A move is taken to be blocked after this long at the latest: about the size of a typical value.
 const USUAL_STEP: f64 = 256.0;
-/// A vertex may miss a row or a bound by this much. It is tighter than is usual, as a row with no
-/// right-hand side must hold to 1e-6 in any units.
-pub(crate) const PRIMAL_TOLERANCE: f64 = 1e-9;
 
 /// A variable that should move, as pricing saw it.
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +110,7 @@ impl<'a> Walk<'a> {
 
     /// The values of the basis's vertex and the last duals, if they are optimal. The walk's own values
     /// are not good enough: they have drifted, and they use the widened bounds.
-    pub fn vertex(&mut self) -> Option<(Vec<f64>, Vec<f64>)> {
+    pub fn vertex(&mut self, tolerance: f64) -> Option<(Vec<f64>, Vec<f64>)> {
         self.collect_values();
         let mut values: Vec<f64> = self.variables.iter().map(Variable::at_vertex).collect();
         let misses = self.misses(&values);
@@ -127,11 +124,11 @@ impl<'a> Walk<'a> {
             let reduced = variable.cost - self.matrix.dot(index, &duals);
             let mut variable = *variable;
             variable.value = values[index];
-            variable.room(1.0).min(variable.room(-1.0)) >= -PRIMAL_TOLERANCE
+            variable.room(1.0).min(variable.room(-1.0)) >= -tolerance
                 && (reduced.abs() <= COST_TOLERANCE || variable.room(-reduced) <= VALUE_TOLERANCE)
         };
         let holds = self.variables.iter().enumerate().all(is_optimal)
-            && self.misses(&values).iter().all(|miss| miss.abs() <= PRIMAL_TOLERANCE);
+            && self.misses(&values).iter().all(|miss| miss.abs() <= tolerance);
         values.truncate(values.len() - self.rows);
         holds.then_some((values, duals))
     }

@@ -115,6 +115,31 @@ impl Lp {
         sum + lost
     }
 
+    /// A copy of `columns`, without names or rows. A block's columns lie far apart, and in these tight
+    /// loops the waits for memory overlap.
+    pub fn only_columns(&self, columns: &[u32]) -> Self {
+        let pick = |all: &[f64]| columns.iter().map(|&column| all[column as usize]).collect();
+        let spans: Vec<_> =
+            columns.iter().map(|&column| self.matrix.span(column as usize)).collect();
+        let places: Vec<usize> = spans.iter().cloned().flatten().collect();
+        let ends = spans.iter().scan(0, |end, span| {
+            *end += span.len() as u32;
+            Some(*end)
+        });
+        Self {
+            sense: self.sense,
+            cost: pick(&self.cost),
+            column_lower: pick(&self.column_lower),
+            column_upper: pick(&self.column_upper),
+            matrix: SparseMatrix {
+                start: [0].into_iter().chain(ends).collect(),
+                index: places.iter().map(|&at| self.matrix.index[at]).collect(),
+                value: places.iter().map(|&at| self.matrix.value[at]).collect(),
+            },
+            ..Self::default()
+        }
+    }
+
     /// The activity of each row at `values`.
     pub fn activities(&self, values: &[f64]) -> Vec<f64> {
         let mut activity = vec![0.0; self.rows()];

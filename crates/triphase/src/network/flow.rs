@@ -3,13 +3,13 @@
 use super::cost::ArcCosts;
 use super::dormant::Dormant;
 use super::graph::Graph;
-use super::simplex::{Halt, Simplex};
+use super::simplex::{Arc, Halt, Simplex};
 use super::tree::ROOT;
 use crate::control::Alarm;
 
 /// An arc that has been empty for this many solves goes dormant.
 const IDLE_SOLVES: u32 = 2;
-/// Idle arcs are looked for after the first solve and then once in this many, as that rebuilds the tree.
+/// Idle arcs are retired after the first solve and then at most once in this many, as that rebuilds the tree.
 const RETIREMENT_PERIOD: u32 = 3;
 /// Supplies are met if they miss by less than this share of the largest.
 const FLOW_TOLERANCE: f64 = 1e-11;
@@ -17,6 +17,11 @@ const FLOW_TOLERANCE: f64 = 1e-11;
 const DUST: f64 = 1e-15;
 /// What the penalty on artificial arcs grows by while they carry flow that real arcs could take.
 const PENALTY_GROWTH: f64 = 1e3;
+/// The steps of work that a solve takes for each active arc, and a search for each arc.
+const STEPS_PER_ACTIVE_ARC: u64 = 30;
+const STEPS_PER_SEARCHED_ARC: u64 = 3;
+/// Idle arcs are retired once they have grown by this share of the active ones.
+const IDLE_SHARE: f64 = 0.03;
 const DORMANT: u32 = u32::MAX;
 
 /// How hard a solve tries, once the supplies are met.
@@ -49,6 +54,9 @@ pub(crate) struct MinCostFlow {
     flow_tolerance: f64,
     dust: f64,
     solves: u32,
+    /// The empty arcs after the last solve, and how many of them the last retirement had to keep.
+    empty: usize,
+    kept_empty: usize,
 }
 
 impl MinCostFlow {
@@ -71,6 +79,8 @@ impl MinCostFlow {
             flow_tolerance: FLOW_TOLERANCE * largest_supply,
             dust: DUST * largest_supply,
             solves: 0,
+            empty: 0,
+            kept_empty: 0,
             graph,
         };
         for (node, &supply) in (0..).zip(supply).filter(|(_, supply)| **supply != 0.0) {
@@ -78,7 +88,28 @@ impl MinCostFlow {
             this.take_seat(node);
         }
         this.reread(costs);
+        // Where most nodes have a supply, finding these arcs as detours takes twice the pivots.
+        for arc in 0..this.graph.arcs() as u32 {
+            let (tail, head) = this.graph.ends(arc);
+            let has_supplies = supply[tail as usize] != 0.0 && supply[head as usize] != 0.0;
+            if has_supplies && this.slot[arc as usize] == DORMANT {
+                this.wake(arc, costs);
+            }
+        }
         this
+    }
+
+    /// Has the first solve start from `flows`, which are within their bounds and leave `excess` of
+    /// each node's supply unsent.
+    pub fn start_from(&mut self, flows: &[f64], excess: &[f64], costs: &impl ArcCosts) {
+        (0..).zip(flows).for_each(|(arc, &flow)| self.set_flow(arc, flow, costs));
+        if excess.iter().all(|excess| excess.abs() <= self.flow_tolerance) {
+            self.penalty = 0.0;
+        }
+        for (edge, &node) in self.simplex.tree.edges.iter_mut().zip(&self.seated).skip(1) {
+            edge.flow = -excess[node as usize];
+        }
+        self.simplex.set_penalty(self.penalty);
     }
 
     /// Lowers the cost of the flow.
@@ -93,9 +124,13 @@ impl MinCostFlow {
         alarm: &Alarm,
     ) -> Result<(), Halt> {
         self.solves += 1;
-        if self.solves % RETIREMENT_PERIOD == 2 {
+        let newly_empty = self.empty.saturating_sub(self.kept_empty) as f64;
+        if self.solves % RETIREMENT_PERIOD == 2
+            && newly_empty > IDLE_SHARE * self.simplex.arcs.len() as f64
+        {
             self.retire_idle_arcs(costs);
         }
+        self.simplex.work += STEPS_PER_ACTIVE_ARC * self.simplex.arcs.len() as u64;
         self.simplex.reprice(self.penalty, costs);
         for (arc, slope) in openings {
             if self.slot[arc as usize] == DORMANT {
@@ -105,8 +140,11 @@ impl MinCostFlow {
         let outcome =
             self.meet_supplies(costs, alarm).and_then(|()| self.descend(costs, effort, alarm));
         self.simplex.collect_flows();
+        self.empty = 0;
         for arc in &mut self.simplex.arcs {
-            arc.last_used = if arc.flow.abs() > self.dust { self.solves } else { arc.last_used };
+            let is_empty = arc.flow.abs() <= self.dust;
+            arc.last_used = if is_empty { arc.last_used } else { self.solves };
+            self.empty += usize::from(is_empty);
         }
         outcome
     }
@@ -130,6 +168,12 @@ impl MinCostFlow {
         &self.graph
     }
 
+    /// The work so far, in steps that take about as long as pricing an arc.
+    pub fn work(&self) -> u64 {
+        self.simplex.work
+    }
+
+    #[cfg(test)]
     pub fn pivots(&self) -> u64 {
         self.simplex.pivots
     }
@@ -247,6 +291,7 @@ impl MinCostFlow {
 
     /// Wakes the cheapest detour to each active node where it gains. Returns whether any did.
     fn wake_detours(&mut self, costs: &impl ArcCosts) -> bool {
+        self.simplex.work += STEPS_PER_SEARCHED_ARC * self.graph.arcs() as u64;
         let potential = &self.simplex.tree.potential;
         self.dormant.search(
             &self.graph,
@@ -342,6 +387,8 @@ impl MinCostFlow {
             }
         }
         self.seated = seated;
+        let is_idle = |arc: &&Arc| arc.last_used <= now.saturating_sub(IDLE_SOLVES + 1);
+        self.kept_empty = self.simplex.arcs.iter().filter(is_idle).count();
     }
 }
 

@@ -226,7 +226,8 @@ impl Tree {
     }
 
     /// Cuts the subtree at the stem's top off, and hangs it by the stem's foot on the given edge.
-    pub fn exchange(&mut self, exchange: &Exchange<'_>, edge: Edge, link: Link) {
+    /// Returns how many potentials moved.
+    pub fn exchange(&mut self, exchange: &Exchange<'_>, edge: Edge, link: Link) -> usize {
         let &Exchange { stem, outer, losing, gaining } = exchange;
         let (inner, cut) = (stem[0], stem[stem.len() - 1]);
         let size = self.nodes[cut as usize].size;
@@ -237,7 +238,7 @@ impl Tree {
         self.turn_stem(stem, Node { parent: outer, size }, end, edge, link);
         self.thread_below(outer, inner, end);
         let shift = self.potential[outer as usize] + link.slope - self.potential[inner as usize];
-        self.shift_potentials(inner, shift);
+        self.shift_potentials(inner, shift)
     }
 
     #[inline]
@@ -303,7 +304,7 @@ impl Tree {
     }
 
     /// Raises the potentials of `top`'s subtree, or lowers all the others if they are fewer.
-    fn shift_potentials(&mut self, top: u32, shift: f64) {
+    fn shift_potentials(&mut self, top: u32, shift: f64) -> usize {
         let (size, end) = (self.nodes[top as usize].size as usize, self.last[top as usize]);
         let (mut front, mut back, count, shift) = if 2 * size <= self.len() {
             (top, end, size, shift)
@@ -321,5 +322,6 @@ impl Tree {
         if count % 2 == 1 {
             potential[front as usize] += shift;
         }
+        count
     }
 }

@@ -5,10 +5,12 @@
 //! the weight `τ`. Equation numbers are the paper's. A row with two limits has a term for each.
 
 use super::coordination::coordinate;
+use super::onset::Onset;
 use super::{Exit, Handover, Run};
 use crate::blocks::{Coupling, Ladder, Penalty, Scales};
 use crate::control::Phase;
 use crate::network::Effort;
+use crate::resume::State;
 
 /// `λ_θ` of (6): how far a shifted pole moves towards its load in each iteration.
 const POLE_PULL: f64 = 0.9;
@@ -64,17 +66,20 @@ pub(super) struct Barrier {
     /// Grouped by row: `first[row]..first[row + 1]`.
     pub sides: Vec<Side>,
     first: Vec<usize>,
-    /// `τ`.
+    /// `τ`, and `τ_inf`.
     pub weight: f64,
+    least_weight: f64,
     pub load: Vec<f64>,
     /// The gradient `τ / (θ - D x)` at the start of the last step.
     price: Vec<f64>,
 }
 
-pub(super) fn solve(run: &mut Run<'_>, scales: &Scales) -> Result<Handover, Exit> {
-    let mut barrier = Barrier::new(run, scales);
-    let outcome = reach_feasibility(run, &mut barrier, scales)
+pub(super) fn solve(run: &mut Run<'_>, onset: &Onset) -> Result<Handover, Exit> {
+    let mut barrier = Barrier::new(run, &onset.scales);
+    barrier.restore(&onset.state);
+    let outcome = reach_feasibility(run, &mut barrier, &onset.scales)
         .and_then(|is_feasible| if is_feasible { converge(run, &mut barrier) } else { Ok(()) });
+    run.save_if_stopped(&outcome, &barrier.gradient(), |state| barrier.store(state));
     // Theorem 2.1 needs exact minimisers of (4), so any bound comes from the blocks at these prices.
     run.hand_over(outcome, Handover { price: barrier.gradient(), memory: MEMORY })
 }
@@ -107,7 +112,7 @@ fn reach_feasibility(
 /// The final phase, in which every point is feasible.
 fn converge(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
     run.begin(Phase::Final);
-    let least_weight = barrier.weight / FIRST_WEIGHT * ACCURACY / barrier.sides.len().max(1) as f64;
+    let least_weight = barrier.least_weight;
     while barrier.weight > least_weight && !barrier.is_at_rounding_level() {
         barrier.weight = (WEIGHT_DECAY * barrier.weight).max(least_weight);
         step(run, barrier)?;
@@ -119,6 +124,7 @@ fn converge(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
 fn step(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
     run.may_iterate()?;
     barrier.price = barrier.gradient();
+    run.save_if_due(&barrier.price, |state| barrier.store(state));
     let (alarm, penalty) = (&run.monitor.alarm, &*barrier);
     let directions = run
         .blocks
@@ -153,12 +159,31 @@ impl Barrier {
             }
             first.push(sides.len());
         }
-        Self {
-            sides,
-            first,
-            weight: FIRST_WEIGHT * scales.largest_cost * unit,
-            price: vec![0.0; load.len()],
-            load,
+        let weight = FIRST_WEIGHT * scales.largest_cost * unit;
+        let least_weight = weight / FIRST_WEIGHT * ACCURACY / sides.len().max(1) as f64;
+        Self { sides, first, weight, least_weight, price: vec![0.0; load.len()], load }
+    }
+
+    fn store(&self, state: &mut State) {
+        state.put_reals("poles", Vec::from_iter(self.sides.iter().map(|side| side.pole)));
+        state.put_reals("weights", [self.weight, self.least_weight]);
+    }
+
+    /// Takes the poles and weights of `state`, if it has them and the point lies inside them.
+    fn restore(&mut self, state: &State) {
+        let (Some(poles), Some(&[weight, least])) = (state.reals("poles"), state.reals("weights"))
+        else {
+            return;
+        };
+        let sides: Vec<Side> =
+            self.sides.iter().zip(poles).map(|(side, &pole)| Side { pole, ..*side }).collect();
+        let is_inside = |side: &Side| side.pole.is_finite() && side.slack(&self.load) > 0.0;
+        if sides.len() == self.sides.len()
+            && sides.iter().all(is_inside)
+            && weight.is_finite()
+            && least > 0.0
+        {
+            (self.sides, self.weight, self.least_weight) = (sides, weight, least);
         }
     }
 

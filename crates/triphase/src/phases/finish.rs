@@ -6,8 +6,9 @@
 use super::{Exit, Handover, Run};
 use crate::blocks::{Failure, Master, Scales, Terms, Vertex};
 use crate::control::{Alarm, Phase};
-use crate::crossover::{Arrival, PRIMAL_TOLERANCE, walk};
+use crate::crossover::{Arrival, walk};
 use crate::highs::{Ending, Highs};
+use crate::resume::State;
 
 /// An overloaded row may stay so at its price plus this many times its price scale.
 const FIRST_MARGIN: f64 = 1.0;
@@ -19,13 +20,25 @@ const SUSPECT_MARGIN: f64 = 100.0;
 
 pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> Result<(), Exit> {
     run.begin(Phase::Finish);
-    let alarm = &run.monitor.alarm;
     run.blocks.free_unsettled(handover.memory);
-    run.blocks.price(&handover.price, true, alarm)?;
     let mut terms = Terms::new(handover.price, FIRST_MARGIN);
+    let outcome = take_rounds(run, scales, &mut terms);
+    run.save_if_stopped(&outcome, &terms.price, mark);
+    outcome
+}
+
+/// Marks a checkpoint as the finish's.
+fn mark(state: &mut State) {
+    state.put_wholes("is_finishing", []);
+}
+
+fn take_rounds(run: &mut Run<'_>, scales: &Scales, terms: &mut Terms) -> Result<(), Exit> {
+    let alarm = &run.monitor.alarm;
+    run.blocks.price(&terms.price, true, alarm)?;
     let mut overload = f64::INFINITY;
     while terms.margin <= LAST_MARGIN {
-        let is_overloaded = run.blocks.finish_round(scales, &mut terms, |master| {
+        run.save_if_due(&terms.price, mark);
+        let is_overloaded = run.blocks.finish_round(scales, terms, |master| {
             run.finish_columns = run.finish_columns.max(master.lp.columns());
             optimise(master, alarm)
         })?;
@@ -49,13 +62,14 @@ pub(super) fn solve(run: &mut Run<'_>, scales: &Scales, handover: Handover) -> R
 /// Solves the small LP: by our own walk, and by HiGHS from there if that falls short.
 /// If it is unbounded, the proof is left to the method that takes over.
 fn optimise(master: &Master, alarm: &Alarm) -> Result<Vertex, Failure> {
-    let Arrival { basis, optimum } = walk(&master.lp, &master.start, &master.basis, alarm);
+    let Arrival { basis, optimum } =
+        walk(&master.lp, &master.start, &master.basis, master.tolerance(), alarm);
     if let Some((values, duals)) = optimum {
         return Ok(Vertex { values, duals, basis });
     }
     let mut highs = Highs::new(&master.lp, alarm);
     highs.set_text(c"solver", c"simplex");
-    highs.set_real(c"primal_feasibility_tolerance", PRIMAL_TOLERANCE);
+    highs.set_real(c"primal_feasibility_tolerance", master.tolerance());
     // Few iterations remain, so exact steepest-edge weights would cost more than they save.
     highs.set_int(c"simplex_dual_edge_weight_strategy", 1);
     highs.set_basis(&basis);

@@ -4,16 +4,20 @@ mod barrier;
 mod coordination;
 mod finish;
 mod multiplier;
+mod onset;
 mod prices;
+mod saving;
 mod schedule;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
 use std::time::Instant;
 
-use crate::blocks::{Blocks, Failure, Scales};
-use crate::control::{Attempt, Monitor, Phase, PhaseReport};
+use crate::blocks::{Blocks, Failure};
+use crate::control::{Attempt, Monitor, Phase, PhaseReport, SweepWork};
 use crate::model::{Lp, Solution, Status};
+use crate::resume::Owner;
 use crate::structure::Structure;
 use crate::verify::relative_gap;
 use crate::{Method, Settings};
@@ -39,7 +43,11 @@ impl From<Failure> for Exit {
 
 /// What the phases of one solve share.
 struct Run<'a> {
+    lp: &'a Lp,
+    structure: &'a Structure,
     blocks: Blocks<'a>,
+    /// Whose states these are, in a checkpoint.
+    owner: Owner,
     settings: &'a Settings,
     monitor: &'a Monitor<'a>,
     phases: Vec<PhaseReport>,
@@ -48,6 +56,7 @@ struct Run<'a> {
     /// Iterations that count against the limit.
     iterations: u64,
     finish_columns: usize,
+    sweep_work: Option<SweepWork>,
 }
 
 /// Solves `lp` by `method`, which is `Barrier` or `Multiplier`. `structure` has no linking columns.
@@ -63,17 +72,21 @@ pub(crate) fn solve(
     let phase = (Phase::Relaxed, Instant::now(), 0);
     let blocks = Blocks::new(lp, structure, &monitor.alarm, &monitor.team);
     let mut run = Run {
+        lp,
+        structure,
         blocks,
+        owner: monitor.owner(&method.to_string(), &structure.partition),
         settings,
         monitor,
         phases: Vec::new(),
         phase,
         iterations: 0,
         finish_columns: 0,
+        sweep_work: None,
     };
     let exit = run_phases(&mut run, method).err();
     run.end_phase();
-    let Run { blocks, phases, finish_columns, .. } = run;
+    let Run { blocks, phases, finish_columns, sweep_work, .. } = run;
     let block_seconds = blocks.blocks.iter().map(|block| block.seconds).collect();
     let proof = |ray| Solution { dual_ray: Some(ray), ..Solution::default() };
     let (solution, stopped) = match exit {
@@ -87,23 +100,24 @@ pub(crate) fn solve(
         Some(Exit::OutOfIterations) => (blocks.into_solution(), Some(Status::IterationLimit)),
         Some(Exit::Stalled | Exit::Block(_)) | None => (blocks.into_solution(), None),
     };
-    Attempt { solution, stopped, phases, finish_columns, block_seconds }
+    Attempt { solution, stopped, phases, finish_columns, sweep_work, block_seconds }
 }
 
 fn run_phases(run: &mut Run<'_>, method: Method) -> Result<(), Exit> {
-    run.blocks.relax(&run.monitor.alarm)?;
+    let onset = run.set_out()?;
     run.report(&run.blocks.load());
     if run.is_proven() {
         return Ok(());
     }
-    let scales = Scales::of(&run.blocks);
-    let handover = if method == Method::Barrier {
-        barrier::solve(run, &scales)
+    let handover = if run.settings.finish && onset.is_settled() {
+        Handover { price: onset.price, memory: 0 }
+    } else if method == Method::Barrier {
+        barrier::solve(run, &onset)?
     } else {
-        multiplier::solve(run, &scales)
-    }?;
+        multiplier::solve(run, &onset)?
+    };
     if run.settings.finish && !run.is_proven() {
-        finish::solve(run, &scales, handover)?;
+        finish::solve(run, &onset.scales, handover)?;
     }
     Ok(())
 }

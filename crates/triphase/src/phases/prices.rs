@@ -2,14 +2,20 @@
 //!
 //! A row costs `ρ/2 dist(load + π/ρ, range)²`, the term of the augmented Lagrangian.
 
+use super::onset::Onset;
 use crate::blocks::{Coupling, Ladder, Penalty, Scales};
+use crate::resume::State;
 
 /// `ρ` at rest, in units of a row's price scale over its load scale. A stiffer penalty takes
 /// fewer pivots in the sweeps, and leaves more for the finish.
 const STIFFNESS: f64 = 1.0;
+/// Damping slows the blocks while the prices run ahead. So beyond this much, `ρ` falls with its root.
+const FIRM_DAMPING: f64 = 3.0;
 /// `h` in the first sweep, as a share of a row's load scale, and what each sweep multiplies it by.
 const FIRST_FINENESS: f64 = 0.6;
-const REFINEMENT: f64 = 0.92;
+const REFINEMENT: f64 = 0.89;
+/// From a start, it is this times the root of the misfit.
+const WARM_FINENESS: f64 = 1.0;
 /// Below this energy the large prices have arrived, only detail is left, and the steps shrink faster.
 pub(super) const ARRIVED: f64 = 1e-4;
 const LATE_REFINEMENT: f64 = 0.85;
@@ -30,6 +36,8 @@ pub(super) struct Row {
     free: [f64; 2],
     stiffness: f64,
     step: f64,
+    /// How many times a lane counts its own changes.
+    damping: f64,
 }
 
 impl Row {
@@ -57,26 +65,44 @@ pub(super) struct Unrest {
     pub energy: f64,
     /// The share of the priced rows that gained or lost their price.
     pub turnover: f64,
+    /// One more than the number of priced rows.
+    pub priced: f64,
 }
 
 impl Multipliers {
-    pub fn new(scales: &Scales) -> Self {
-        let rows = scales.load.len();
+    pub fn new(Onset { price, misfit, state, .. }: &Onset) -> Self {
+        let saved = |name: &str, length: usize, otherwise: f64| {
+            let is_sound = |saved: &&[f64]| {
+                saved.len() == length && saved.iter().all(|value| value.is_finite())
+            };
+            state
+                .reals(name)
+                .filter(is_sound)
+                .map_or_else(|| vec![otherwise; length], <[f64]>::to_vec)
+        };
+        let fineness = saved("fineness", 1, WARM_FINENESS * misfit.max(0.0).sqrt())[0];
         Self {
-            price: vec![0.0; rows],
-            last_change: vec![0.0; rows],
-            urgency: vec![1.0; rows],
-            fineness: FIRST_FINENESS,
+            price: price.clone(),
+            last_change: saved("last_change", price.len(), 0.0),
+            urgency: saved("urgency", price.len(), 1.0),
+            fineness: fineness.clamp(FINEST, FIRST_FINENESS),
         }
     }
 
-    pub fn penalties(&self, coupling: &Coupling, scales: &Scales) -> Vec<Row> {
+    pub fn store(&self, state: &mut State) {
+        state.put_reals("last_change", self.last_change.as_slice());
+        state.put_reals("urgency", self.urgency.as_slice());
+        state.put_reals("fineness", [self.fineness]);
+    }
+
+    pub fn penalties(&self, coupling: &Coupling, scales: &Scales, damping: &[f64]) -> Vec<Row> {
         let row = |row: usize| {
             let size = scales.usual_load[row] / self.urgency[row];
-            let stiffness = STIFFNESS * scales.price[row] / size;
+            let softening = (damping[row] / FIRM_DAMPING).max(1.0).sqrt();
+            let stiffness = STIFFNESS * scales.price[row] / size / softening;
             let free = [coupling.lower[row], coupling.upper[row]]
                 .map(|end| end - self.price[row] / stiffness);
-            Row { free, stiffness, step: self.fineness * size }
+            Row { free, stiffness, step: self.fineness * size, damping: damping[row] }
         };
         (0..coupling.len()).map(row).collect()
     }
@@ -99,47 +125,55 @@ impl Multipliers {
         self.fineness = (self.fineness
             * if energy > ARRIVED { REFINEMENT } else { LATE_REFINEMENT })
         .max(FINEST);
-        Unrest { energy, turnover: turned / priced }
+        Unrest { energy, turnover: turned / priced, priced }
     }
 }
 
 /// The rows' penalties as one lane of a sweep sees them.
-///
-/// Lanes that move from the same loads would each take up a whole overload, and oscillate. So a
-/// lane counts its changes `damping` times, as if every lane did as it does. By Jensen's
-/// inequality their moves together then lower the true penalty.
 pub(super) struct Augmented<'a> {
     rows: &'a [Row],
-    load: Vec<f64>,
+    /// The loads when the sweep began, and what this lane has added.
+    load: &'a [f64],
+    change: Vec<f64>,
     price: Vec<f64>,
-    damping: f64,
 }
 
 impl<'a> Augmented<'a> {
-    pub fn new(rows: &'a [Row], load: Vec<f64>, damping: f64) -> Self {
-        let price = rows.iter().zip(&load).map(|(row, &load)| row.derivative(load)).collect();
-        Self { rows, load, price, damping }
+    pub fn new(rows: &'a [Row], load: &'a [f64]) -> Self {
+        let price = rows.iter().zip(load).map(|(row, &load)| row.derivative(load)).collect();
+        Self { rows, load, change: vec![0.0; rows.len()], price }
     }
 
     pub fn shift(&mut self, row: usize, change: f64) {
-        self.load[row] += self.damping * change;
-        self.price[row] = self.rows[row].derivative(self.load[row]);
+        self.change[row] += change;
+        self.price[row] = self.derivative(row, 0.0);
+    }
+
+    pub fn into_changes(self) -> Vec<f64> {
+        self.change
+    }
+
+    #[inline]
+    fn damped_load(&self, row: usize) -> f64 {
+        self.load[row] + self.rows[row].damping * self.change[row]
     }
 }
 
 impl Penalty for Augmented<'_> {
+    #[inline]
     fn ladder(&self, row: usize) -> Ladder {
-        let Row { free, step, .. } = self.rows[row];
+        let Row { free, step, damping, .. } = self.rows[row];
         Ladder {
             step,
             growth: STEP_GROWTH,
-            flat: free.map(|end| (end - self.load[row]) / self.damping),
+            flat: free.map(|end| (end - self.damped_load(row)) / damping),
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }
     }
 
+    #[inline]
     fn derivative(&self, row: usize, change: f64) -> f64 {
-        self.rows[row].derivative(self.load[row] + self.damping * change)
+        self.rows[row].derivative(self.damped_load(row) + self.rows[row].damping * change)
     }
 
     fn prices(&self) -> &[f64] {

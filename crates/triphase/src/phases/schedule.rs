@@ -1,27 +1,58 @@
-//! Which blocks of a sweep move at the same time.
+//! Which blocks a sweep visits, and which of them move at the same time.
 
 use crate::blocks::Block;
 
-/// Each lane damps all the others, and the finish pays for what the sweeps then leave undone.
-/// So beyond the second, there is a lane only for each this many blocks.
-const BLOCKS_PER_LANE: usize = 16;
-const MOST_LANES: usize = 4;
+/// A block that stays put rests for one more sweep each time, up to this many. Most small blocks
+/// settle long before the prices do, and a visit costs as much as hundreds of their pivots.
+const LONGEST_REST: u32 = 4;
+
+/// What a block's last visits suggest about its next.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Pace {
+    work: u64,
+    /// Visits in a row in which it did not move, and sweeps that it still sits out.
+    stillness: u32,
+    rest: u32,
+}
+
+impl Pace {
+    pub fn record(&mut self, work: u64, has_moved: bool) {
+        self.work = (self.work + work) / if self.work == 0 { 1 } else { 2 };
+        self.stillness = if has_moved { 0 } else { self.stillness + 1 };
+        self.rest = self.stillness.min(LONGEST_REST);
+    }
+}
 
 /// Blocks that one thread visits in turn, each seeing the moves of those before it.
-pub(super) type Lane<'a> = Vec<&'a mut Block>;
+#[derive(Default)]
+pub(super) struct Lane<'a> {
+    pub visits: Vec<(&'a mut Block, &'a mut Pace)>,
+    /// What they are likely to take.
+    work: u64,
+}
 
-/// Deals the blocks out to lanes of about equal `work`, the heaviest first.
-pub(super) fn lanes<'a>(blocks: &'a mut [Block], work: &[u64], threads: usize) -> Vec<Lane<'a>> {
-    let width =
-        (blocks.len() / BLOCKS_PER_LANE).clamp(2, MOST_LANES).min(threads).min(blocks.len());
-    let mut by_work: Vec<_> = work.iter().copied().zip(blocks).collect();
-    by_work.sort_by_key(|&(work, _)| std::cmp::Reverse(work));
-    let mut lanes: Vec<(u64, Lane<'a>)> = (0..width).map(|_| (0, Vec::new())).collect();
-    for (work, block) in by_work {
-        if let Some((total, lane)) = lanes.iter_mut().min_by_key(|(total, _)| *total) {
-            *total += work + 1;
-            lane.push(block);
+/// Deals the blocks that do not rest out to `width` lanes of about equal work, the heaviest first.
+pub(super) fn lanes<'a>(
+    blocks: &'a mut [Block],
+    paces: &'a mut [Pace],
+    width: usize,
+) -> Vec<Lane<'a>> {
+    let mut due = Vec::new();
+    for (block, pace) in blocks.iter_mut().zip(paces) {
+        if pace.rest == 0 {
+            due.push((block, pace));
+        } else {
+            pace.rest -= 1;
+            block.advance(1.0, |_, _| {});
         }
     }
-    lanes.into_iter().map(|(_, lane)| lane).collect()
+    due.sort_by_key(|(_, pace)| std::cmp::Reverse(pace.work));
+    let mut lanes: Vec<Lane<'a>> = (0..width.min(due.len())).map(|_| Lane::default()).collect();
+    for (block, pace) in due {
+        if let Some(lane) = lanes.iter_mut().min_by_key(|lane| lane.work) {
+            lane.work += pace.work + 1;
+            lane.visits.push((block, pace));
+        }
+    }
+    lanes
 }

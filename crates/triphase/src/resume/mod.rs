@@ -15,7 +15,7 @@ pub(crate) use routes::{EarlierRouting, arc_flows, routing_of};
 pub(crate) use start::{Earlier, Guess};
 
 use crate::control::Monitor;
-pub(crate) use crate::formats::checkpoint::{Owner, State};
+pub(crate) use crate::formats::checkpoint::{Key, Owner, State};
 use crate::model::{Partition, Routing};
 
 /// What a solve may begin from, and where it saves. The default has none of them.

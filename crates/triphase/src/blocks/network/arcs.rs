@@ -52,25 +52,24 @@ impl NetworkSolver {
         node_of: &[Option<u32>],
         row_scale: &[f64],
     ) -> (Part, Self) {
-        let ground = rows.len() as u32;
+        let (ground, own) = (rows.len() as u32, &lp.only_columns(columns));
         let node_entries = |column: u32| {
-            lp.matrix
+            own.matrix
                 .lane(column as usize)
                 .filter_map(|(row, value)| Some((node_of[row]?, row_scale[row] * value)))
         };
         // One column sets the unit of flow, so that a network with equal entries keeps its numbers.
-        let unit = columns
-            .iter()
-            .flat_map(|&column| node_entries(column))
+        let unit = (0..columns.len() as u32)
+            .flat_map(node_entries)
             .next()
             .map_or(1.0, |(_, value)| value.abs());
         let mut supply = vec![0.0; rows.len() + 1];
         let mut drafts = Vec::with_capacity(columns.len());
-        for &column in columns {
+        for column in 0..columns.len() as u32 {
             let mut entries = node_entries(column);
             let (tail, value) = entries.next().unwrap_or((ground, unit));
             let head = entries.next().map_or(ground, |(node, _)| node);
-            let bounds = [lp.column_lower[column as usize], lp.column_upper[column as usize]];
+            let bounds = [own.column_lower[column as usize], own.column_upper[column as usize]];
             drafts.push(Draft::new((tail, head), value / unit, bounds, Some(column), &mut supply));
         }
         for (node, &row) in (0..).zip(rows) {
@@ -92,7 +91,8 @@ impl NetworkSolver {
 
         let (graph, numbering) = Graph::new(supply.len(), &ends);
         let part = Part::new(
-            lp,
+            own,
+            columns,
             coupling,
             numbering
                 .arc

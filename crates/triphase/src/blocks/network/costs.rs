@@ -2,7 +2,7 @@
 
 use crate::blocks::Penalty;
 use crate::blocks::part::{Part, Variable};
-use crate::blocks::penalty::{greater, lesser};
+use crate::blocks::penalty::{User, greater, lesser};
 use crate::network::{ArcCosts, Piece};
 
 /// Linear arc costs at fixed prices.
@@ -32,6 +32,33 @@ impl ArcCosts for PricedCosts<'_> {
     #[inline]
     fn is_two_way(&self, arc: u32) -> bool {
         self.part.variables[arc as usize].lower < 0.0
+    }
+}
+
+/// Priced costs, plus `pull` for each unit between an arc's flow and its target.
+pub(super) struct AnchoredCosts<'a> {
+    pub priced: PricedCosts<'a>,
+    pub target: &'a [f64],
+    pub pull: f64,
+}
+
+impl ArcCosts for AnchoredCosts<'_> {
+    fn piece(&self, arc: u32, flow: f64, up: bool) -> Piece {
+        let (Piece { slope, from, to }, target) =
+            (self.priced.piece(arc, flow, up), self.target[arc as usize]);
+        if flow > target || (up && flow == target) {
+            Piece { slope: slope + self.pull, from: greater(from, target), to }
+        } else {
+            Piece { slope: slope - self.pull, from, to: lesser(to, target) }
+        }
+    }
+
+    fn varies(&self, arc: u32) -> bool {
+        self.priced.varies(arc)
+    }
+
+    fn is_two_way(&self, arc: u32) -> bool {
+        self.priced.is_two_way(arc)
     }
 }
 
@@ -70,17 +97,12 @@ impl PenalisedCosts<'_> {
     #[inline]
     fn penalised(&self, mut piece: Piece, variable: &Variable, flow: f64, up: bool) -> Piece {
         for entry in self.part.entries(variable) {
-            let ladder = self.penalty.ladder(entry.row as usize);
-            let Some(rung) = ladder.rung(variable.value, 1.0 / entry.weight, flow, up) else {
+            let Variable { value: origin, lower, upper, .. } = *variable;
+            let user = User { origin, weight: entry.weight, lower, upper };
+            let Some(rung) = self.penalty.piece(entry.row as usize, &user, flow, up) else {
                 return Piece::wall(flow, up);
             };
-            if !rung.is_flat {
-                let middle =
-                    (greater(rung.from, variable.lower) + lesser(rung.to, variable.upper)) / 2.0;
-                let change = entry.weight * (middle - variable.value);
-                piece.slope +=
-                    entry.coefficient * self.penalty.derivative(entry.row as usize, change);
-            }
+            piece.slope += entry.coefficient * rung.slope;
             (piece.from, piece.to) = (greater(piece.from, rung.from), lesser(piece.to, rung.to));
         }
         piece

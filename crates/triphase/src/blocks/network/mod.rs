@@ -3,17 +3,16 @@
 mod arcs;
 mod chains;
 mod costs;
+mod target;
 mod tidy;
 
-use costs::{PenalisedCosts, PricedCosts};
+use costs::{AnchoredCosts, PenalisedCosts, PricedCosts};
 
 use super::part::Part;
 use super::solver::{BlockSolver, Failure, Objective, Restriction};
 use crate::control::Alarm;
 use crate::network::{ArcCosts, Effort, Halt, MinCostFlow};
 
-/// A pivot takes about as long as one look at this many arcs.
-const ARCS_PER_PIVOT: u64 = 150;
 /// Prices are only this accurate, so a cycle of no cost at the true ones can look like a ray.
 /// It is a thousandth of what the verifier counts as zero.
 const PRICE_ACCURACY: f64 = 1e-9;
@@ -65,6 +64,27 @@ impl NetworkSolver {
         outcome
     }
 
+    /// The moves of a solve that ended in `outcome`, or what it proves instead.
+    fn conclude(&mut self, outcome: Result<(), Halt>) -> Result<Vec<(u32, f64)>, Failure> {
+        match outcome {
+            Ok(()) => {
+                self.solves += 1;
+                Ok(self.moved.clone())
+            }
+            Err(Halt::NegativeCycle(arcs)) => {
+                Err(Failure::Ray(arcs.into_iter().map(|(arc, _)| arc).collect()))
+            }
+            Err(Halt::Infeasible(inside)) => {
+                // If demands exceed supplies, the proof is on the side that is short.
+                let shift = f64::from(self.total_supply < 0.0);
+                Err(Failure::Infeasible(
+                    self.on_rows(|node| f64::from(inside[node as usize]), shift),
+                ))
+            }
+            Err(Halt::Alarm) => Err(Failure::Alarm),
+        }
+    }
+
     /// Row multipliers from a value for each node, shifted so that the node without a row has none.
     fn on_rows(&self, value: impl Fn(u32) -> f64, ungrounded_shift: f64) -> Vec<(u32, f64)> {
         let shift = self.ground.map_or(ungrounded_shift, &value);
@@ -103,23 +123,26 @@ impl BlockSolver for NetworkSolver {
                 alarm,
             ),
         };
-        match outcome {
-            Ok(()) => {
-                self.solves += 1;
-                Ok(self.moved.clone())
-            }
-            Err(Halt::NegativeCycle(arcs)) => {
-                Err(Failure::Ray(arcs.into_iter().map(|(arc, _)| arc).collect()))
-            }
-            Err(Halt::Infeasible(inside)) => {
-                // If demands exceed supplies, the proof is on the side that is short.
-                let shift = f64::from(self.total_supply < 0.0);
-                Err(Failure::Infeasible(
-                    self.on_rows(|node| f64::from(inside[node as usize]), shift),
-                ))
-            }
-            Err(Halt::Alarm) => Err(Failure::Alarm),
-        }
+        self.conclude(outcome)
+    }
+
+    fn approach(
+        &mut self,
+        part: &Part,
+        mut target: Vec<f64>,
+        price: &[f64],
+        alarm: &Alarm,
+    ) -> Result<Vec<(u32, f64)>, Failure> {
+        let excess =
+            target::complete(self.flow.graph(), &self.supply, self.ground, part, &mut target);
+        let (priced, pull) =
+            (PricedCosts { part, weight: 1.0, price }, target::pull(part, &target, price));
+        let costs = &AnchoredCosts { priced, target: &target, pull };
+        self.flow.start_from(&target, &excess, costs);
+        let repairs_only = Effort { searches: 0, least_gain: f64::MAX };
+        // No other solve has a radius of zero, so the costs are read anew before and after this one.
+        let outcome = self.solve(part, costs, (1.0, 0.0), price, repairs_only, alarm);
+        self.conclude(outcome)
     }
 
     fn duals(&self) -> Vec<(u32, f64)> {
@@ -140,6 +163,6 @@ impl BlockSolver for NetworkSolver {
     }
 
     fn work(&self) -> u64 {
-        self.flow.pivots() + self.solves * self.flow.graph().arcs() as u64 / ARCS_PER_PIVOT
+        self.flow.work()
     }
 }

@@ -55,6 +55,8 @@ pub(super) struct Simplex {
     pub arcs: Vec<Arc>,
     pub tolerance: f64,
     pub pivots: u64,
+    /// Arcs priced, and the steps that the rest would be worth.
+    pub work: u64,
     cursor: usize,
     paths: Paths,
 }
@@ -67,6 +69,7 @@ impl Simplex {
             arcs: Vec::new(),
             tolerance: 0.0,
             pivots: 0,
+            work: 0,
             cursor: 0,
             paths: Paths::default(),
         }

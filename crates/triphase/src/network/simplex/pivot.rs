@@ -13,8 +13,14 @@ const REFRESH_PIVOTS: u64 = 4096;
 /// Rounding could still close a cycle of pivots. After this many pivots for each arc the
 /// tolerance doubles with each refresh, so that every run ends.
 const PATIENCE: u64 = 500;
-/// Arcs priced before the best one enters. Four times as many save a sixth of the pivots, and no time.
-const PRICING_BLOCK: usize = 32;
+/// Arcs priced before the best one enters. More save pivots, and no time.
+const PRICING_BLOCK: usize = 64;
+/// The steps of work in a pivot, and in each edge of its cycle. A potential that shifts is one.
+const STEPS_PER_PIVOT: u64 = 100;
+const STEPS_PER_EDGE: u64 = 5;
+
+/// The bits that hold a place in a block.
+const PLACE: i64 = 0xff;
 
 /// The cycle that an entering arc closes: from the apex down the first of the traced paths to
 /// `source`, over the arc to `target`, and up the second.
@@ -71,17 +77,18 @@ impl Simplex {
         while unseen > 0 {
             let start = if self.cursor < self.offers.len() { self.cursor } else { 0 };
             self.cursor = self.offers.len().min(start + PRICING_BLOCK);
-            let (mut best, mut entering) = (self.tolerance, usize::MAX);
-            for (at, offer) in self.offers[start..self.cursor].iter().enumerate() {
+            self.work += (self.cursor - start) as u64;
+            // Positive numbers order as their bits do. With the arc's place in the last bits, the
+            // best is a plain maximum, and no branch can be mispredicted.
+            let mut best = 0;
+            for (at, offer) in (0..).zip(&self.offers[start..self.cursor]) {
                 let rise = potential[offer.head as usize] - potential[offer.tail as usize];
                 let (up, down) = (rise - offer.up, offer.down - rise);
                 let gain = if up > down { up } else { down };
-                if gain > best {
-                    (best, entering) = (gain, start + at);
-                }
+                best = best.max(gain.to_bits() as i64 & !PLACE | at);
             }
-            if entering != usize::MAX {
-                return Some(entering);
+            if f64::from_bits((best & !PLACE) as u64) > self.tolerance {
+                return Some(start + (best & PLACE) as usize);
             }
             unseen = unseen.saturating_sub(self.cursor - start);
         }
@@ -125,6 +132,7 @@ impl Simplex {
     fn trace(&mut self, source: u32, target: u32) -> Cycle {
         self.tree.trace(source, target, &mut self.paths);
         let (edges, [down, up]) = (&self.tree.edges[..], self.paths.both());
+        self.work += STEPS_PER_PIVOT + STEPS_PER_EDGE * (down.len() + up.len()) as u64;
         let least = |least: f64, room: f64| if room < least { room } else { least };
         Cycle {
             source,
@@ -178,7 +186,8 @@ impl Simplex {
         }
         let (edge, link) = self.plant(arc, piece, up != on_way_down);
         let (stem, losing) = path.split_at(cut + 1);
-        self.tree.exchange(&Exchange { stem, outer, losing, gaining }, edge, link);
+        self.work +=
+            self.tree.exchange(&Exchange { stem, outer, losing, gaining }, edge, link) as u64;
         self.paths = paths;
     }
 

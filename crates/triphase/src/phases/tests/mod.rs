@@ -1,5 +1,7 @@
 //! Both decomposition methods against HiGHS and against the verifier.
 
+mod resuming;
+
 use std::sync::Mutex;
 
 use super::solve;
@@ -160,6 +162,20 @@ fn every_thread_count_converges_and_repeats_its_bits() {
         assert_eq!(first.1.proven, Some(Status::Optimal), "{threads} threads, {method}");
         assert_eq!(first.0.solution, second.0.solution, "{threads} threads, {method}");
     }
+}
+
+#[test]
+fn wide_sweeps_shorten_the_critical_path() {
+    let lp = Airlift { commodities: 32, bases: 10, days: 6 }.lp(1);
+    let [narrow, wide] = [1, 16].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let (attempt, verdict, _) =
+            pool.install(|| run(&lp, Method::Multiplier, &Settings::default()));
+        assert_eq!(verdict.proven, Some(Status::Optimal), "{threads} threads");
+        attempt.sweep_work.unwrap()
+    });
+    assert_eq!(narrow.critical_path, narrow.total);
+    assert!(4 * wide.critical_path < narrow.total, "{wide:?} against {narrow:?}");
 }
 
 #[test]
