@@ -90,7 +90,9 @@ impl Checkpoint {
         let state = ledger.saved.states.iter().find(|(saver, _)| saver == owner);
         match state {
             Some(_) => monitor.note(format!("resuming from {path}")),
-            None => monitor.warn(format!("{path} is of other blocks, so {method} starts over")),
+            None => monitor.warn(format!(
+                "{path} holds {method} on other blocks or from another start, so it starts over"
+            )),
         }
         state.map(|(_, state)| state.clone())
     }

@@ -1,11 +1,14 @@
 //! The direct method: HiGHS on the whole model, until its answer passes the verifier.
 //!
-//! The first tactic is HiGHS's default, and nearly always the last. The others mend what its
+//! The first tactic is HiGHS's default, and nearly always the last. A start goes before it.
+//! The others mend what its
 //! tolerances leave open, and find the rays that its presolve does not give.
 
 mod auxiliary;
 mod best;
+mod guess;
 mod rescaling;
+mod resuming;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -39,6 +42,7 @@ pub(crate) fn direct(lp: &Lp, settings: &Settings, monitor: &Monitor) -> Attempt
 
 /// Breaks off at the first proof, or at a limit.
 fn try_tactics(search: &mut Search, lp: &Lp) -> ControlFlow<()> {
+    search.warm_simplex(lp)?;
     match search.presolved_simplex(lp)? {
         Ending::Infeasible | Ending::Unbounded | Ending::UnboundedOrInfeasible => {
             search.plain_simplex(lp)?;

@@ -8,6 +8,7 @@ use super::rescaling::{Rescaling, has_odd_units};
 use crate::control::Monitor;
 use crate::highs::{Ending, Highs};
 use crate::model::{Lp, Solution, Status};
+use crate::resume::Guess;
 use crate::{Phase, Settings};
 
 /// The interior point method needs under a hundred iterations, and can loop where it needs more.
@@ -19,7 +20,9 @@ type ValuesAndDuals = (Vec<f64>, Vec<f64>);
 pub(crate) struct Search<'a> {
     lp: &'a Lp,
     settings: &'a Settings,
-    monitor: &'a Monitor<'a>,
+    pub(super) monitor: &'a Monitor<'a>,
+    /// The start, until it has been tried.
+    pub(super) guess: Option<&'a Guess>,
     /// How the LP that the tactics get differs from the user's.
     rescaling: Option<Rescaling>,
     pub best: Best<'a>,
@@ -30,7 +33,8 @@ pub(crate) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(lp: &'a Lp, settings: &'a Settings, monitor: &'a Monitor<'a>) -> Self {
         let best = Best::new(lp, settings);
-        Self { lp, settings, monitor, rescaling: None, best, iterations: 0, stopped: None }
+        let guess = monitor.resume.guess;
+        Self { lp, settings, monitor, guess, rescaling: None, best, iterations: 0, stopped: None }
     }
 
     /// Tries `tactics` on the LP as it is and on the LP rescaled, the more promising first.
@@ -66,7 +70,7 @@ impl<'a> Search<'a> {
         };
         let mut inner = self.instance(&presolved)?;
         inner.set_text(c"presolve", c"off");
-        let ending = self.run(&mut inner);
+        let ending = self.run_saving(&mut inner, &presolved);
         let cut_short = matches!(ending, Ending::Stopped | Ending::IterationLimit);
         if (ending == Ending::Optimal || cut_short && inner.has_solution())
             && let Some((values, duals)) = whole.postsolve(&presolved, inner.solution())
@@ -133,13 +137,17 @@ impl<'a> Search<'a> {
     fn optimum(&mut self, lp: &Lp) -> ControlFlow<(), Option<ValuesAndDuals>> {
         let mut highs = self.instance(lp)?;
         highs.tighten();
-        let ending = self.run(&mut highs);
+        let ending = self.run(&mut highs, u64::MAX);
         self.go_on(ending)?;
         Continue(highs.has_solution().then(|| highs.solution()))
     }
 
     fn run_and_offer(&mut self, highs: &mut Highs) -> ControlFlow<()> {
-        let ending = self.run(highs);
+        let ending = self.run(highs, u64::MAX);
+        self.offer_outcome(highs, ending)
+    }
+
+    pub(super) fn offer_outcome(&mut self, highs: &mut Highs, ending: Ending) -> ControlFlow<()> {
         let mut found = Solution::default();
         if ending == Ending::Infeasible {
             found.dual_ray = highs.dual_ray();
@@ -156,13 +164,14 @@ impl<'a> Search<'a> {
         self.go_on(ending).map_continue(drop)
     }
 
-    fn instance(&mut self, lp: &Lp) -> ControlFlow<(), Highs> {
+    pub(super) fn instance(&mut self, lp: &Lp) -> ControlFlow<(), Highs> {
         self.heed_alarm()?;
         Continue(Highs::new(lp, &self.monitor.alarm))
     }
 
-    fn run(&mut self, highs: &mut Highs) -> Ending {
-        highs.set_int(c"simplex_iteration_limit", self.iterations_left() as i32);
+    /// Runs at `most` this many simplex iterations, and within the user's limit.
+    pub(super) fn run(&mut self, highs: &mut Highs, most: u64) -> Ending {
+        highs.set_int(c"simplex_iteration_limit", self.iterations_left().min(most) as i32);
         let ending = highs.run_with_progress(&mut |done| self.report(done));
         self.iterations += highs.iterations() + highs.interior_iterations();
         ending
@@ -174,7 +183,7 @@ impl<'a> Search<'a> {
     }
 
     /// At most what HiGHS can count.
-    fn iterations_left(&self) -> u64 {
+    pub(super) fn iterations_left(&self) -> u64 {
         let limit = self.settings.iteration_limit.unwrap_or(u64::MAX);
         limit.saturating_sub(self.iterations).min(i32::MAX as u64)
     }
@@ -188,7 +197,7 @@ impl<'a> Search<'a> {
     }
 
     /// Breaks off if `ending` or the alarm says that a limit was reached.
-    fn go_on(&mut self, ending: Ending) -> ControlFlow<(), Ending> {
+    pub(super) fn go_on(&mut self, ending: Ending) -> ControlFlow<(), Ending> {
         self.heed_alarm()?;
         match ending {
             // HiGHS's clock can be a moment ahead of the alarm's.

@@ -1,0 +1,67 @@
+//! From an earlier solution to a starting basis.
+
+use crate::model::{Basis, BasisStatus, Lp, Solution};
+use crate::resume::Guess;
+
+/// A dual or a reduced cost below this share of a typical cost counts as zero.
+const NEGLIGIBLE_DUAL: f64 = 1e-7;
+/// A value with a reduced cost rests on its bound if it is this near, relative to its size.
+const NEAR_BOUND: f64 = 1e-6;
+
+/// The guess's basis, if it has one. A new column rests on a bound, and a new row is basic.
+pub(super) fn basis(lp: &Lp, guess: &Guess) -> Option<Basis> {
+    let status = |(at, known): (usize, &Option<BasisStatus>)| {
+        let (lower, upper) = lp.bounds_at(at);
+        match *known {
+            Some(BasisStatus::Lower) if lower.is_finite() => BasisStatus::Lower,
+            Some(BasisStatus::Upper) if upper.is_finite() => BasisStatus::Upper,
+            Some(BasisStatus::Basic) => BasisStatus::Basic,
+            None if at >= lp.columns() => BasisStatus::Basic,
+            _ => BasisStatus::nearest(0.0, lower, upper),
+        }
+    };
+    let mut columns: Vec<_> = guess.basis.as_ref()?.iter().enumerate().map(status).collect();
+    Some(Basis { rows: columns.split_off(lp.columns()), columns })
+}
+
+/// The guess's point and duals, with zero for what is unknown.
+pub(super) fn point(guess: &Guess) -> Solution {
+    let known =
+        |numbers: &[f64]| numbers.iter().map(|&x| if x.is_nan() { 0.0 } else { x }).collect();
+    Solution::primal_dual(known(&guess.values), known(&guess.duals))
+}
+
+/// An LP with the matrix of `lp` and nearly its bounds and costs, of which the point is an optimum.
+/// The point is tidied to that end. Crossover needs an optimum, and any basis will do for `lp`.
+pub(super) fn solved_by(lp: &Lp, values: &mut [f64], duals: &mut [f64]) -> Lp {
+    let (mut near, sign) = (lp.unnamed(), lp.sense.sign());
+    let costs = lp.cost.iter().map(|cost| cost.abs());
+    let zero = NEGLIGIBLE_DUAL * costs.sum::<f64>() / lp.columns().max(1) as f64;
+    for (i, dual) in duals.iter_mut().enumerate() {
+        let bound = if sign * *dual > 0.0 { lp.row_lower[i] } else { lp.row_upper[i] };
+        if dual.abs() <= zero || bound.is_infinite() {
+            *dual = 0.0;
+        }
+    }
+    for (j, reduced) in lp.reduced_costs(duals).into_iter().enumerate() {
+        let (lower, upper, value) = (lp.column_lower[j], lp.column_upper[j], &mut values[j]);
+        *value = value.max(lower).min(upper);
+        let bound = if sign * reduced > 0.0 { lower } else { upper };
+        if reduced.abs() > zero && (*value - bound).abs() <= NEAR_BOUND * (1.0 + value.abs()) {
+            *value = bound;
+        } else {
+            near.cost[j] -= reduced;
+        }
+    }
+    for (i, activity) in lp.activities(values).into_iter().enumerate() {
+        let (lower, upper) = (&mut near.row_lower[i], &mut near.row_upper[i]);
+        let is_equality = lower == upper;
+        if is_equality || activity < *lower || sign * duals[i] > 0.0 {
+            *lower = activity;
+        }
+        if is_equality || activity > *upper || sign * duals[i] < 0.0 {
+            *upper = activity;
+        }
+    }
+    near
+}
