@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::round::{Change, Offer};
 use super::{Coupling, Scales, Vertex};
-use crate::model::{Basis, BasisStatus, Lp, SparseMatrix};
+use crate::model::{Basis, BasisStatus, Lp, SparseMatrix, power_of_two};
 
 /// The size of a typical cost and a typical value in the LP, whatever the model's units, as the
 /// tolerances of those who solve it are absolute.
@@ -216,9 +216,4 @@ fn add_reach(entries: &SparseMatrix, lp: &Lp, reach: &mut [[f64; 2]]) {
             reach[row][1] += ends[0].max(ends[1]);
         }
     }
-}
-
-/// The power of two nearest to `value`, which scales without rounding.
-fn power_of_two(value: f64) -> f64 {
-    value.log2().round().exp2()
 }

@@ -1,13 +1,14 @@
 //! One run of steps on one LP, until its optimum is proven or no more progress comes.
 
-use super::layout::Layout;
 use super::linear::BlockSystem;
-use super::standard::{Origin, StandardForm};
+use super::origin::{Filing, Origin};
+use super::standard::StandardForm;
 use super::{Progress, Stepper};
 use crate::Settings;
 use crate::control::Alarm;
-use crate::model::{Lp, Partition, Solution, Status};
-use crate::verify::{Verdict, judge};
+use crate::model::{Partition, Share, Solution, Status};
+use crate::resume::{Guess, State};
+use crate::verify::{Verdict, judge_share};
 
 /// A point is judged on the user's model this often, as that costs about as much as a solve,
 const JUDGE_EVERY: u64 = 8;
@@ -31,13 +32,24 @@ pub(super) struct Judged {
     pub converged: bool,
 }
 
+/// What a run may start from. One that does not fit, or promises nothing, gives way to the next.
+#[derive(Default)]
+pub(super) struct Head<'a> {
+    pub saved: Option<State>,
+    pub guess: Option<&'a Guess>,
+}
+
 /// The state of a run.
 pub(super) struct Descent<'a> {
-    lp: &'a Lp,
+    share: &'a Share<'a>,
+    partition: &'a Partition,
     settings: &'a Settings,
     origin: Origin,
     system: BlockSystem,
     stepper: Stepper,
+    /// Whether it began from earlier work.
+    pub is_warm: bool,
+    filing: Option<Filing>,
     steps: u64,
     watch: Watch,
     /// The best values and the best duals that were judged, perhaps of different steps.
@@ -58,19 +70,42 @@ pub(super) struct Outcome {
 impl<'a> Descent<'a> {
     /// `None` if the factors would be too large, the numbers fail at once, or the alarm rings.
     pub fn start(
-        lp: &'a Lp,
-        partition: &Partition,
+        share: &'a Share<'a>,
+        partition: &'a Partition,
+        head: Head,
         settings: &'a Settings,
         alarm: &Alarm,
     ) -> Option<Self> {
-        let StandardForm { problem, matrix, shape, origin } =
-            StandardForm::new(lp, &Layout::new(lp, partition));
-        let mut system = BlockSystem::new(&matrix, shape, alarm)?;
+        let StandardForm { problem, matrix, shape, origin } = StandardForm::new(share, partition);
+        let mut system = BlockSystem::new(&matrix, shape, &share.team, alarm)?;
         drop(matrix);
-        let stepper = Stepper::start(problem, &mut system).ok()?;
+        let resumed = head.saved.and_then(|state| {
+            let iterate = Filing::new(&origin, share.lp, partition).iterate(&state);
+            let iterate = share.team.agree(iterate.ok_or(())).ok()?;
+            Stepper::resume(problem.clone(), iterate, &mut system).ok()
+        });
+        let warm = resumed.or_else(|| {
+            let (x, y) = origin.point(head.guess?, &problem, &mut system);
+            Stepper::start_near(problem.clone(), x, y, &mut system)
+        });
+        let is_warm = warm.is_some();
+        let stepper = warm.or_else(|| Stepper::start(problem, &mut system).ok())?;
         let watch = Watch::new(stepper.progress());
         let (best, best_errors) = (Judged::default(), (f64::INFINITY, f64::INFINITY));
-        Some(Self { lp, settings, origin, system, stepper, steps: 0, watch, best, best_errors })
+        Some(Self {
+            share,
+            partition,
+            settings,
+            origin,
+            system,
+            stepper,
+            is_warm,
+            filing: None,
+            steps: 0,
+            watch,
+            best,
+            best_errors,
+        })
     }
 
     pub fn step(&mut self) -> Outcome {
@@ -88,6 +123,12 @@ impl<'a> Descent<'a> {
         }
     }
 
+    /// What a later run can resume from.
+    pub fn state(&mut self) -> State {
+        let file = || Filing::new(&self.origin, self.share.lp, self.partition);
+        self.filing.get_or_insert_with(file).state(&self.stepper.iterate())
+    }
+
     /// The best proven bound so far.
     pub fn bound(&self) -> Option<f64> {
         self.best.verdict.bound
@@ -102,7 +143,7 @@ impl<'a> Descent<'a> {
     pub fn finish(mut self) -> Judged {
         if !self.best.converged {
             self.judge_point();
-            self.best.verdict = judge(self.lp, &self.best.solution, self.settings);
+            self.best.verdict = judge_share(self.share, &self.best.solution, self.settings);
         }
         self.best
     }
@@ -124,8 +165,9 @@ impl<'a> Descent<'a> {
 
     /// Judges the current point, and keeps whichever of its values and duals are the best so far.
     fn judge_point(&mut self) -> Verdict {
-        let solution = self.origin.solution(self.lp, self.stepper.values(), self.stepper.duals());
-        let verdict = judge(self.lp, &solution, self.settings);
+        let solution =
+            self.origin.solution(self.share, self.stepper.values(), self.stepper.duals());
+        let verdict = judge_share(self.share, &solution, self.settings);
         if self.is_proven(&verdict) {
             self.best = Judged { solution, verdict, converged: true };
             return verdict;

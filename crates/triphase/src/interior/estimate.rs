@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::layout::Layout;
 use super::linear::{BORDER_ENTRIES, FACTOR_ENTRIES, Ordering};
-use crate::model::{Lp, Members, Partition, RowPlace, SparseMatrix};
+use crate::model::{Lp, Members, Partition, RowPlace, Share, SparseMatrix};
 
 /// Work of an iteration's solves and vector passes, for each entry of the matrix and the factors.
 const PASSES: f64 = 50.0;
@@ -17,7 +17,7 @@ const SEPARATOR: f64 = 10.0;
 ///
 /// It reads the matrix a few times and orders one block, whose fill stands for the others'.
 pub(crate) fn work_estimate(lp: &Lp, partition: &Partition) -> f64 {
-    let layout = Layout::new(lp, partition);
+    let layout = Layout::new(&Share::whole(lp), partition);
     let border = layout.border() as f64;
     if border * border > BORDER_ENTRIES as f64 {
         return f64::INFINITY;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{ColumnPlace, Lp, Members, Partition, RowPlace};
+use crate::model::{ColumnPlace, Lp, Members, Partition, RowPlace, Share};
 
 /// A column is dense if it has this many entries in its block's rows, at least,
 const DENSE_LENGTH: usize = 60;
@@ -19,36 +19,50 @@ pub(super) struct Layout {
     /// The coupling rows, and the columns in no other rows.
     pub shared: Members,
     /// The linking columns, and the dense columns that would fill their blocks' factors.
-    pub links: Vec<u32>,
+    /// `None` stands for a dense column of another rank.
+    pub links: Vec<Option<u32>>,
+    /// The links whose values this rank holds. The first rank has the linking columns.
+    pub own_links: Range<usize>,
 }
 
 impl Layout {
-    pub fn new(lp: &Lp, partition: &Partition) -> Self {
+    pub fn new(share: &Share, partition: &Partition) -> Self {
+        let Share { lp, team, .. } = share;
         let mut layout = Self {
             blocks: vec![Members::default(); partition.blocks],
             shared: Members::default(),
             links: Vec::new(),
+            own_links: 0..0,
         };
-        let mut live = vec![false; lp.rows()];
+        let mut entries = vec![0.0; lp.rows()];
         for column in (0..lp.columns()).filter(|&j| lp.column_lower[j] < lp.column_upper[j]) {
             let rows = lp.matrix.lane(column).filter(|&(i, _)| partition.rows[i] != RowPlace::Idle);
-            if rows.map(|(i, _)| live[i] = true).count() > 0 {
-                match partition.columns[column] {
-                    ColumnPlace::Block(k) => &mut layout.blocks[k as usize].columns,
-                    ColumnPlace::Linking => &mut layout.links,
-                    ColumnPlace::Loose => &mut layout.shared.columns,
-                }
-                .push(column as u32);
+            let (has_entries, number) =
+                (rows.map(|(i, _)| entries[i] += 1.0).count() > 0, column as u32);
+            match partition.columns[column] {
+                ColumnPlace::Linking => layout.links.push(Some(number)),
+                _ if !has_entries => {}
+                ColumnPlace::Block(k) => layout.blocks[k as usize].columns.push(number),
+                ColumnPlace::Loose => layout.shared.columns.push(number),
             }
         }
-        for row in (0..lp.rows()).filter(|&row| live[row]) {
+        share.sum_rows(&mut entries);
+        for row in (0..lp.rows()).filter(|&row| entries[row] > 0.0) {
             match partition.rows[row] {
                 RowPlace::Block(k) => layout.blocks[k as usize].rows.push(row as u32),
                 _ => layout.shared.rows.push(row as u32),
             }
         }
         layout.blocks.retain(|block| !block.rows.is_empty());
-        layout.move_dense_columns(lp, partition);
+        let mut dense = layout.take_dense_columns(lp, partition);
+        for (rank, count) in team.all_gather(dense.len()).into_iter().enumerate() {
+            let (first, end) = (layout.links.len(), layout.links.len() + count);
+            if rank == team.rank() {
+                layout.links.extend(dense.drain(..).map(Some));
+                layout.own_links = if team.is_first() { 0..end } else { first..end };
+            }
+            layout.links.resize(end, None);
+        }
         layout
     }
 
@@ -56,8 +70,9 @@ impl Layout {
         self.links.len() + self.shared.rows.len()
     }
 
-    /// Treats dense columns as linking, while a larger border costs less than the fill they cause.
-    fn move_dense_columns(&mut self, lp: &Lp, partition: &Partition) {
+    /// Takes dense columns out of their blocks, while a larger border costs less than their fill.
+    fn take_dense_columns(&mut self, lp: &Lp, partition: &Partition) -> Vec<u32> {
+        let mut taken = Vec::new();
         let length = |column: u32| {
             let rows = lp.matrix.lane(column as usize).map(|(row, _)| partition.rows[row]);
             rows.filter(|place| matches!(place, RowPlace::Block(_))).count()
@@ -72,13 +87,14 @@ impl Layout {
             let (dense, sparse): (Vec<u32>, Vec<u32>) =
                 columns.iter().partition(|&&j| length(j) >= least);
             let longest = dense.iter().map(|&j| length(j)).max().unwrap_or(0) as f64;
-            let growth =
-                ((self.border() + dense.len()) as f64).powi(3) - (self.border() as f64).powi(3);
+            let border = self.border() + taken.len();
+            let growth = ((border + dense.len()) as f64).powi(3) - (border as f64).powi(3);
             if dense.len() * ROWS_PER_DENSE_COLUMN <= rows.len() && growth < longest.powi(3) {
                 self.blocks[k].columns = sparse;
-                self.links.extend(dense);
+                taken.extend(dense);
             }
         }
+        taken
     }
 }
 
@@ -86,6 +102,9 @@ impl Layout {
 ///
 /// The rows are the blocks' and then the coupling rows. The columns are the blocks' and then the
 /// linking columns. The last block has no rows: it holds the columns that only coupling rows use.
+///
+/// In a team, every rank's matrix has all links and coupling rows. Its vectors have only its own
+/// links, and only the first rank's have the coupling rows.
 #[derive(Clone, Debug)]
 pub(super) struct Shape {
     /// Block `k` has the rows `row_starts[k]..row_starts[k + 1]`, and its columns likewise.
@@ -93,6 +112,7 @@ pub(super) struct Shape {
     pub column_starts: Vec<usize>,
     pub coupling: usize,
     pub links: usize,
+    pub own_links: Range<usize>,
 }
 
 impl Shape {

@@ -2,6 +2,8 @@
 //!
 //! [`step`] holds the method itself, for any matrix. [`linear`] solves its equations block by
 //! block. The other modules lead from the user's LP to those two, and back to a proof.
+//!
+//! In a team, the LP is this rank's share of the model, and each step is taken together.
 
 mod descent;
 mod estimate;
@@ -9,6 +11,7 @@ mod estimate;
 pub(crate) mod kernel;
 mod layout;
 mod linear;
+mod origin;
 mod rays;
 mod scaling;
 mod standard;
@@ -20,9 +23,10 @@ use std::time::Instant;
 
 use crate::Settings;
 use crate::control::{Attempt, Monitor, Phase, PhaseReport};
-use crate::model::{Lp, Partition, Solution, Status};
-use crate::verify::{Verdict, judge};
-use descent::{Descent, Judged};
+use crate::model::{Lp, Partition, Share, Solution, Status};
+use crate::resume::Owner;
+use crate::verify::{Verdict, judge_share};
+use descent::{Descent, Head, Judged};
 pub(crate) use estimate::work_estimate;
 pub(crate) use linear::DenseFactor;
 pub(crate) use step::{Breakdown, Problem, Progress, Stepper, System};
@@ -40,9 +44,17 @@ pub(crate) fn solve(
     monitor: &Monitor,
 ) -> Attempt {
     let began = Instant::now();
-    let mut run = Run { settings, monitor, iterations: 0, stopped: None, seconds: Vec::new() };
-    let solution = run.solve(lp, partition);
-    let objective = solution.values.as_deref().map_or(f64::NAN, |values| lp.objective(values));
+    let mut run = Run {
+        settings,
+        monitor,
+        iterations: 0,
+        stopped: None,
+        was_warm: false,
+        seconds: Vec::new(),
+    };
+    let share = Share::new(lp, partition, &monitor.team);
+    let solution = run.solve(&share, partition);
+    let objective = solution.values.as_deref().map_or(f64::NAN, |values| share.objective(values));
     let phases = vec![PhaseReport::new(Phase::Interior, run.iterations, objective, began)];
     let block_seconds = partition.sum_by_block(run.seconds.into_iter());
     Attempt { solution, stopped: run.stopped, phases, block_seconds, ..Attempt::default() }
@@ -54,24 +66,27 @@ struct Run<'a> {
     monitor: &'a Monitor<'a>,
     iterations: u64,
     stopped: Option<Status>,
+    /// Whether the last descent began from earlier work.
+    was_warm: bool,
     /// The time of each block in each descent, under one of its rows.
     seconds: Vec<(u32, f64)>,
 }
 
 /// Whose objective a descent follows.
 #[derive(Clone, Copy, PartialEq)]
-enum Goal {
-    Optimum,
+enum Goal<'a> {
+    /// The user's, with its progress saved for this owner.
+    Optimum(&'a Owner),
     Ray,
 }
 
 impl Run<'_> {
-    fn solve(&mut self, lp: &Lp, partition: &Partition) -> Solution {
+    fn solve(&mut self, share: &Share, partition: &Partition) -> Solution {
         // Crossed bounds are their own proof.
-        if judge(lp, &Solution::default(), self.settings).proven.is_some() {
+        if judge_share(share, &Solution::default(), self.settings).proven.is_some() {
             return Solution::default();
         }
-        let Some(mut best) = self.descend(lp, partition, Goal::Optimum) else {
+        let Some(mut best) = self.seek_optimum(share, partition) else {
             if self.stopped.is_none() {
                 self.monitor
                     .note("the interior point method cannot factor a model of this shape and size");
@@ -79,25 +94,50 @@ impl Run<'_> {
             return Solution::default();
         };
         if !best.verdict.feasible {
-            self.seek_dual_ray(lp, partition, &mut best);
+            self.seek_dual_ray(share, partition, &mut best);
         }
         // Even with a bound: a ray that gains little can hide within the duals' tolerance.
         if best.verdict.feasible && !best.converged {
-            self.seek_primal_ray(lp, partition, &mut best);
+            self.seek_primal_ray(share, partition, &mut best);
         }
         best.solution
     }
 
+    /// Descends from earlier work if there is any, and from a cold start if that leads nowhere.
+    fn seek_optimum(&mut self, share: &Share, partition: &Partition) -> Option<Judged> {
+        let owner = self.monitor.owner("interior", partition);
+        let head = Head { saved: self.monitor.saved(&owner), guess: self.monitor.resume.guess };
+        let first = self.descend(share, partition, head, Goal::Optimum(&owner))?;
+        if first.converged || !self.was_warm || self.stopped.is_some() {
+            return Some(first);
+        }
+        self.monitor.note("the warm start led to no proof, so the steps start over");
+        self.descend(share, partition, Head::default(), Goal::Optimum(&owner)).or(Some(first))
+    }
+
+    /// Solves one of the LPs that hold a ray.
+    fn seek_ray(&mut self, lp: &Lp, partition: &Partition) -> Option<Judged> {
+        let share = Share::new(lp, partition, &self.monitor.team);
+        self.descend(&share, partition, Head::default(), Goal::Ray)
+    }
+
     /// Steps until there is a proof, a stall or a limit.
-    fn descend(&mut self, lp: &Lp, partition: &Partition, goal: Goal) -> Option<Judged> {
+    fn descend(
+        &mut self,
+        share: &Share,
+        partition: &Partition,
+        head: Head,
+        goal: Goal,
+    ) -> Option<Judged> {
         let gap = if goal == Goal::Ray { RAY_GAP } else { self.settings.gap };
         let settings = Settings { gap, ..self.settings.clone() };
         if self.stopped.is_some() {
             return None;
         }
-        let Some(mut descent) = Descent::start(lp, partition, &settings, &self.monitor.alarm)
+        let Some(mut descent) =
+            Descent::start(share, partition, head, &settings, &self.monitor.alarm)
         else {
-            self.stopped = self.monitor.alarm.rung();
+            self.stopped = self.monitor.rung();
             return None;
         };
         while !self.must_stop() {
@@ -105,56 +145,62 @@ impl Run<'_> {
             self.iterations += 1;
             let known = [Some(outcome.objective), descent.bound(), outcome.violation];
             let [objective, bound, violation] =
-                known.map(|value| value.filter(|_| goal == Goal::Optimum).unwrap_or(f64::NAN));
+                known.map(|value| value.filter(|_| goal != Goal::Ray).unwrap_or(f64::NAN));
             self.monitor.iteration(Phase::Interior, self.iterations, objective, bound, violation);
             if outcome.last {
-                self.stopped = self.monitor.alarm.rung();
+                self.stopped = self.monitor.rung();
                 break;
             }
+            if let Goal::Optimum(owner) = goal {
+                self.monitor.save_if_due(owner, || descent.state());
+            }
         }
+        if let (Goal::Optimum(owner), Some(_)) = (goal, self.stopped) {
+            self.monitor.save(owner, || descent.state());
+        }
+        self.was_warm = descent.is_warm;
         self.seconds.extend(descent.block_seconds());
         Some(descent.finish())
     }
 
     fn must_stop(&mut self) -> bool {
         let spent = self.settings.out_of_iterations(self.iterations);
-        self.stopped = self.monitor.alarm.rung().or(spent.then_some(Status::IterationLimit));
+        self.stopped = self.monitor.rung().or(spent.then_some(Status::IterationLimit));
         self.stopped.is_some()
     }
 
     /// Gives `best` a feasible point or a dual ray, if the least violation shows either.
-    fn seek_dual_ray(&mut self, lp: &Lp, partition: &Partition, best: &mut Judged) {
-        let (elastic, partition) = rays::least_violation(lp, partition);
-        let Some(Judged { solution, verdict, .. }) = self.descend(&elastic, &partition, Goal::Ray)
-        else {
+    fn seek_dual_ray(&mut self, share: &Share, partition: &Partition, best: &mut Judged) {
+        let (elastic, partition) = rays::least_violation(share.lp, partition, &share.team);
+        let Some(Judged { solution, verdict, .. }) = self.seek_ray(&elastic, &partition) else {
             return;
         };
-        let values = solution.values.map(|values| values[..lp.columns()].to_vec());
+        let values = solution.values.map(|values| values[..share.lp.columns()].to_vec());
         let point = Solution { values, ..best.solution.clone() };
-        if !self.adopt(lp, point, best, |verdict| verdict.feasible) && is_settled(&verdict) {
+        if !self.adopt(share, point, best, |verdict| verdict.feasible) && is_settled(&verdict) {
             let ray = Solution { dual_ray: solution.duals, ..Solution::default() };
-            self.adopt(lp, ray, best, |verdict| verdict.proven.is_some());
+            self.adopt(share, ray, best, |verdict| verdict.proven.is_some());
         }
     }
 
     /// Gives `best`, which is feasible, a primal ray if there is one.
-    fn seek_primal_ray(&mut self, lp: &Lp, partition: &Partition, best: &mut Judged) {
-        let found = self.descend(&rays::steepest_ray(lp), partition, Goal::Ray);
+    fn seek_primal_ray(&mut self, share: &Share, partition: &Partition, best: &mut Judged) {
+        let found = self.seek_ray(&rays::steepest_ray(share.lp), partition);
         if let Some(found) = found.filter(|found| is_settled(&found.verdict)) {
             let ray = Solution { primal_ray: found.solution.values, ..best.solution.clone() };
-            self.adopt(lp, ray, best, |verdict| verdict.proven.is_some());
+            self.adopt(share, ray, best, |verdict| verdict.proven.is_some());
         }
     }
 
     /// Replaces `best` by `solution`, if its verdict is `wanted`.
     fn adopt(
         &self,
-        lp: &Lp,
+        share: &Share,
         solution: Solution,
         best: &mut Judged,
         wanted: fn(&Verdict) -> bool,
     ) -> bool {
-        let verdict = judge(lp, &solution, self.settings);
+        let verdict = judge_share(share, &solution, self.settings);
         if wanted(&verdict) {
             *best = Judged { solution, verdict, converged: false };
         }

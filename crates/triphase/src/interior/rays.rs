@@ -1,10 +1,11 @@
 //! Two LPs with the blocks of a given one. Both have an optimum, which holds a ray if there is one.
 
 use crate::model::{ColumnPlace, Lp, Partition, RowPlace, Sense};
+use crate::team::Team;
 
 /// The least total violation of the rows. If it is positive, the duals are a dual ray of `lp`.
 /// Otherwise the first columns are a feasible point.
-pub(super) fn least_violation(lp: &Lp, partition: &Partition) -> (Lp, Partition) {
+pub(super) fn least_violation(lp: &Lp, partition: &Partition, team: &Team) -> (Lp, Partition) {
     let mut elastic = Lp { cost: vec![0.0; lp.columns()], ..constraints_of(lp) };
     let mut partition = partition.clone();
     for row in 0..lp.rows() {
@@ -19,7 +20,7 @@ pub(super) fn least_violation(lp: &Lp, partition: &Partition) -> (Lp, Partition)
             }
         };
         for (bound, entry) in [(lp.row_lower[row], 1.0), (lp.row_upper[row], -1.0)] {
-            if bound.is_finite() {
+            if bound.is_finite() && (team.is_first() || place != ColumnPlace::Loose) {
                 elastic.add_column(1.0, 0.0, f64::INFINITY, [(row, entry)]);
                 partition.columns.push(place);
             }

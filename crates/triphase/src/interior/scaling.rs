@@ -1,12 +1,23 @@
 //! Scale factors that bring a model's numbers near 1. All are powers of two, which round nothing.
 
-use crate::model::SparseMatrix;
+use serde::{Deserialize, Serialize};
+
+use super::layout::Layout;
+use crate::model::{SparseMatrix, power_of_two};
+use crate::team::Team;
 
 /// Passes of geometric scaling. Later ones change little.
 const PASSES: usize = 4;
 
 /// Scales the `columns` of a matrix in place, and returns the factors of its rows and its columns.
-pub(super) fn equilibrate(columns: &mut SparseMatrix, rows: usize) -> (Vec<f64>, Vec<f64>) {
+///
+/// Its last rows and columns are the border of `layout`, whose entries are spread over the `team`.
+pub(super) fn equilibrate(
+    columns: &mut SparseMatrix,
+    rows: usize,
+    layout: &Layout,
+    team: &Team,
+) -> (Vec<f64>, Vec<f64>) {
     let mut row_scale = vec![1.0; rows];
     let mut column_scale = vec![1.0; columns.lanes()];
     for _ in 0..PASSES {
@@ -14,12 +25,12 @@ pub(super) fn equilibrate(columns: &mut SparseMatrix, rows: usize) -> (Vec<f64>,
         for (j, &scale) in column_scale.iter().enumerate() {
             columns.lane(j).for_each(|(i, a)| row_spreads[i].include(a * scale));
         }
-        row_scale = row_spreads.iter().map(Spread::centring_factor).collect();
-        for (j, scale) in column_scale.iter_mut().enumerate() {
-            let mut spread = Spread::EMPTY;
+        row_scale = centring_factors(row_spreads, layout.shared.rows.len(), team);
+        let mut column_spreads = vec![Spread::EMPTY; columns.lanes()];
+        for (j, spread) in column_spreads.iter_mut().enumerate() {
             columns.lane(j).for_each(|(i, a)| spread.include(a * row_scale[i]));
-            *scale = spread.centring_factor();
         }
+        column_scale = centring_factors(column_spreads, layout.links.len(), team);
     }
     row_scale.iter_mut().chain(&mut column_scale).for_each(|scale| *scale = power_of_two(*scale));
     for (j, scale) in column_scale.iter().enumerate() {
@@ -30,22 +41,32 @@ pub(super) fn equilibrate(columns: &mut SparseMatrix, rows: usize) -> (Vec<f64>,
     (row_scale, column_scale)
 }
 
-/// A size that is large among the finite, nonzero `values`, yet not set by a few outliers.
-pub(super) fn typical_size(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut sizes: Vec<f64> = values.filter(|value| value.is_normal()).map(f64::abs).collect();
-    let rank = sizes.len().checked_sub(1)? * 3 / 4;
-    Some(power_of_two(*sizes.select_nth_unstable_by(rank, f64::total_cmp).1))
+/// The factors of `spreads`, of which the last `shared` also take in the other ranks' entries.
+fn centring_factors(mut spreads: Vec<Spread>, shared: usize, team: &Team) -> Vec<f64> {
+    let own = spreads.split_off(spreads.len() - shared);
+    let join = |(a, b): (Spread, Spread)| Spread(a.0.min(b.0), a.1.max(b.1));
+    spreads.extend(team.reduce(own, |a, b| a.into_iter().zip(b).map(join).collect()));
+    spreads.iter().map(Spread::centring_factor).collect()
 }
 
-/// The power of two nearest to a positive `value`, or 1 if that is out of range.
-fn power_of_two(value: f64) -> f64 {
-    const EXPONENT: u64 = 0x7ff << 52;
-    let power = f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & EXPONENT);
-    if power.is_normal() { power } else { 1.0 }
+/// A size that is large among all ranks' finite, nonzero `values`, yet not set by a few outliers.
+pub(super) fn typical_size(values: impl Iterator<Item = f64>, team: &Team) -> Option<f64> {
+    const FRACTION_BITS: u32 = f64::MANTISSA_DIGITS - 1;
+    let mut counts = vec![0.0; 2 * f64::MAX_EXP as usize];
+    for value in values.filter(|value| value.is_normal()) {
+        counts[(power_of_two(value.abs()).to_bits() >> FRACTION_BITS) as usize] += 1.0;
+    }
+    team.sum(&mut counts);
+    let mut below = ((counts.iter().sum::<f64>() as usize).checked_sub(1)? * 3 / 4) as f64;
+    let exponent = counts.iter().position(|count| {
+        below -= count;
+        below < 0.0
+    });
+    exponent.map(|exponent| f64::from_bits((exponent as u64) << FRACTION_BITS))
 }
 
 /// The smallest and the largest size among some entries.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Spread(f64, f64);
 
 impl Spread {

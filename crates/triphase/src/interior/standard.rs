@@ -2,10 +2,11 @@
 
 use super::Problem;
 use super::layout::{Layout, Shape};
+use super::origin::Origin;
 use super::scaling::{equilibrate, typical_size};
-use crate::model::{Lp, Members, Solution, SparseMatrix};
+use crate::model::{Lp, Members, Partition, Share, SparseMatrix};
 
-/// Marks a row that was left out, and a column that is a row's slack.
+/// Marks a row that was left out.
 const NONE: u32 = u32::MAX;
 
 pub(super) struct StandardForm {
@@ -16,63 +17,62 @@ pub(super) struct StandardForm {
     pub origin: Origin,
 }
 
-/// The way back from a standard form to its LP.
-pub(super) struct Origin {
-    /// Each row's number in the LP, and the user's dual for a dual of 1.
-    rows: Vec<(u32, f64)>,
-    /// Each column's number in the LP, and the user's value for a value of 1.
-    columns: Vec<(u32, f64)>,
-    /// The values of the columns that were left out, and zero for the others.
-    settled: Vec<f64>,
-    /// The ray of the columns in no row that gain without limit, if there are any.
-    ray: Option<Vec<f64>>,
-    /// The user's objective at zero, and its change for each unit of the standard form's.
-    offset: f64,
-    pub objective_unit: f64,
-}
-
 impl StandardForm {
-    pub fn new(lp: &Lp, layout: &Layout) -> Self {
+    /// This rank's part of the form. Collective.
+    pub fn new(share: &Share, partition: &Partition) -> Self {
+        let (Share { lp, team, .. }, layout) = (share, &Layout::new(share, partition));
         let groups = || layout.blocks.iter().chain([&layout.shared]);
         let rows: Vec<u32> = groups().flat_map(|group| &group.rows).copied().collect();
-        let columns: Vec<u32> =
-            groups().flat_map(|group| &group.columns).chain(&layout.links).copied().collect();
+        let columns = groups().flat_map(|group| &group.columns).copied().map(Some);
+        let columns: Vec<_> = columns.chain(layout.links.iter().copied()).collect();
         let (settled, ray) = settle_others(lp, &columns);
-        let scaled = Scaled::new(lp, rows, columns, &lp.activities(&settled));
+        let scaled = Scaled::new(share, layout, rows, columns, &share.activities(&settled));
+        let has_ray = team.any(ray.is_some());
 
         let mut form = Self {
-            problem: Problem::default(),
+            problem: Problem { team: team.clone(), ..Problem::default() },
             matrix: SparseMatrix::default(),
             shape: Shape {
                 row_starts: vec![0],
                 column_starts: vec![0],
                 coupling: layout.shared.rows.len(),
                 links: layout.links.len(),
+                own_links: layout.own_links.clone(),
             },
             origin: Origin {
                 rows: Vec::new(),
                 columns: Vec::new(),
-                offset: lp.objective(&settled),
+                slacks: Vec::new(),
+                offset: share.objective(&settled),
                 objective_unit: lp.sense.sign(),
                 settled,
-                ray,
+                ray: has_ray.then(|| ray.unwrap_or_else(|| vec![0.0; lp.columns()])),
             },
         };
         let mut next_column = 0..scaled.columns.len();
+        let block_rows = scaled.rows.len() - form.shape.coupling;
         for Members { rows, columns } in groups() {
             next_column.by_ref().take(columns.len()).for_each(|j| form.add_column(lp, &scaled, j));
-            rows.iter().for_each(|_| form.add_row(&scaled));
-            let block_rows = scaled.rows.len() - form.shape.coupling;
+            if team.is_first() || form.problem.rhs.len() < block_rows {
+                rows.iter().for_each(|_| form.add_row(lp, &scaled));
+            }
             form.shape.row_starts.push(form.problem.rhs.len().min(block_rows));
             form.shape.column_starts.push(form.problem.cost.len());
         }
-        next_column.for_each(|j| form.add_column(lp, &scaled, j));
+        for (link, j) in next_column.enumerate() {
+            if layout.own_links.contains(&link) {
+                form.add_column(lp, &scaled, j);
+            } else {
+                form.matrix.push_lane(scaled.matrix.lane(j));
+            }
+        }
         form.normalise();
         form
     }
 
     fn add_column(&mut self, lp: &Lp, scaled: &Scaled, column: usize) {
-        let (j, scale) = (scaled.columns[column] as usize, scaled.column_scale[column]);
+        let j = scaled.columns[column].expect("the column is this rank's") as usize;
+        let scale = scaled.column_scale[column];
         self.matrix.push_lane(scaled.matrix.lane(column));
         self.problem.cost.push(lp.sense.sign() * lp.cost[j] * scale);
         self.problem.lower.push(lp.column_lower[j] / scale);
@@ -81,7 +81,7 @@ impl StandardForm {
     }
 
     /// Adds the next row as an equality at its smaller bound, with a slack if it has a range.
-    fn add_row(&mut self, scaled: &Scaled) {
+    fn add_row(&mut self, lp: &Lp, scaled: &Scaled) {
         let row = self.problem.rhs.len();
         let (lower, upper) = scaled.row_bounds[row];
         let rhs = if lower.abs() <= upper.abs() { lower } else { upper };
@@ -92,17 +92,18 @@ impl StandardForm {
             self.problem.cost.push(0.0);
             self.problem.lower.push(lower - rhs);
             self.problem.upper.push(upper - rhs);
-            self.origin.columns.push((NONE, 0.0));
+            self.origin.slacks.push((self.origin.columns.len() as u32, row as u32));
+            self.origin.columns.push((lp.columns() as u32 + scaled.rows[row], 0.0));
         }
     }
 
     /// Changes the units of all values and of all costs, so that typical ones are near 1.
     fn normalise(&mut self) {
-        let Problem { cost, lower, upper, rhs } = &mut self.problem;
-        let value_unit = typical_size(rhs.iter().copied())
-            .or_else(|| typical_size(lower.iter().chain(&*upper).copied()))
+        let Problem { cost, lower, upper, rhs, team } = &mut self.problem;
+        let value_unit = typical_size(rhs.iter().copied(), team)
+            .or_else(|| typical_size(lower.iter().chain(&*upper).copied(), team))
             .unwrap_or(1.0);
-        let cost_unit = typical_size(cost.iter().copied()).unwrap_or(1.0);
+        let cost_unit = typical_size(cost.iter().copied(), team).unwrap_or(1.0);
         rhs.iter_mut().chain(lower).chain(upper).for_each(|value| *value /= value_unit);
         cost.iter_mut().for_each(|cost| *cost /= cost_unit);
         let dual_unit = self.origin.objective_unit * cost_unit;
@@ -112,38 +113,11 @@ impl StandardForm {
     }
 }
 
-impl Origin {
-    /// The user's objective, given the standard form's.
-    pub fn objective(&self, objective: f64) -> f64 {
-        self.offset + self.objective_unit * objective
-    }
-
-    /// The LP's number for a row of the standard form.
-    pub fn row(&self, row: usize) -> u32 {
-        self.rows[row].0
-    }
-
-    /// The user's point and duals, given the standard form's. Each value is within its bounds.
-    pub fn solution(&self, lp: &Lp, x: &[f64], y: &[f64]) -> Solution {
-        let (mut values, mut duals) = (self.settled.clone(), vec![0.0; lp.rows()]);
-        for (&(column, unit), x) in self.columns.iter().zip(x) {
-            if column != NONE {
-                let j = column as usize;
-                values[j] = (unit * x).max(lp.column_lower[j]).min(lp.column_upper[j]);
-            }
-        }
-        for (&(row, unit), y) in self.rows.iter().zip(y) {
-            duals[row as usize] = unit * y;
-        }
-        let primal_ray = self.ray.clone();
-        Solution { values: Some(values), duals: Some(duals), primal_ray, ..Solution::default() }
-    }
-}
-
 /// The chosen rows and columns of an LP, in their new order and equilibrated.
 struct Scaled {
     rows: Vec<u32>,
-    columns: Vec<u32>,
+    /// `None` for those that only other ranks hold.
+    columns: Vec<Option<u32>>,
     matrix: SparseMatrix,
     row_scale: Vec<f64>,
     column_scale: Vec<f64>,
@@ -152,15 +126,23 @@ struct Scaled {
 
 impl Scaled {
     /// `used` is the activity of the columns that were left out.
-    fn new(lp: &Lp, rows: Vec<u32>, columns: Vec<u32>, used: &[f64]) -> Self {
+    fn new(
+        share: &Share,
+        layout: &Layout,
+        rows: Vec<u32>,
+        columns: Vec<Option<u32>>,
+        used: &[f64],
+    ) -> Self {
+        let lp = share.lp;
         let mut number = vec![NONE; lp.rows()];
         rows.iter().enumerate().for_each(|(new, &row)| number[row as usize] = new as u32);
         let mut matrix = SparseMatrix::default();
-        for &column in &columns {
-            let entries = lp.matrix.lane(column as usize).filter(|&(row, _)| number[row] != NONE);
+        for column in &columns {
+            let entries = column.iter().flat_map(|&column| lp.matrix.lane(column as usize));
+            let entries = entries.filter(|&(row, _)| number[row] != NONE);
             matrix.push_lane(entries.map(|(row, a)| (number[row] as usize, a)));
         }
-        let (row_scale, column_scale) = equilibrate(&mut matrix, rows.len());
+        let (row_scale, column_scale) = equilibrate(&mut matrix, rows.len(), layout, &share.team);
         let bounds = |(&row, scale): (&u32, &f64)| {
             let i = row as usize;
             ((lp.row_lower[i] - used[i]) * scale, (lp.row_upper[i] - used[i]) * scale)
@@ -172,9 +154,9 @@ impl Scaled {
 
 /// Values for all but the `kept` columns, which get zero: each rests at its best bound, or as near
 /// to zero as it can. Those whose best bound is infinite make a ray.
-fn settle_others(lp: &Lp, kept: &[u32]) -> (Vec<f64>, Option<Vec<f64>>) {
+fn settle_others(lp: &Lp, kept: &[Option<u32>]) -> (Vec<f64>, Option<Vec<f64>>) {
     let mut is_kept = vec![false; lp.columns()];
-    kept.iter().for_each(|&column| is_kept[column as usize] = true);
+    kept.iter().flatten().for_each(|&column| is_kept[column as usize] = true);
     let (mut values, mut ray) = (vec![0.0; lp.columns()], None);
     for j in (0..lp.columns()).filter(|&j| !is_kept[j]) {
         let (cost, lower, upper) =

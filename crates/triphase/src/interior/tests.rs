@@ -4,7 +4,7 @@ use super::*;
 use crate::Event;
 use crate::generate::Production;
 use crate::testing::{random_model, reference, seeds};
-use crate::verify::relative_gap;
+use crate::verify::{judge, relative_gap};
 
 fn run(lp: &Lp, partition: &Partition, settings: &Settings) -> (Attempt, Verdict) {
     let attempt = solve(lp, partition, settings, &Monitor::silent());

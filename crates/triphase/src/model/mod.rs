@@ -15,6 +15,7 @@ mod routing;
 mod share;
 mod solution;
 mod sparse;
+mod units;
 
 pub(crate) use arc_model::{ArcModel, ArcUse, NONE, numbered};
 pub(crate) use coordinates::Coordinates;
@@ -31,3 +32,4 @@ pub(crate) use share::Share;
 pub use solution::Status;
 pub(crate) use solution::{Basis, BasisStatus, Solution};
 pub(crate) use sparse::SparseMatrix;
+pub(crate) use units::power_of_two;

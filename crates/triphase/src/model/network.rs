@@ -1,6 +1,7 @@
 //! Origin-destination multicommodity flow: one graph, shared by every demand.
 
 use super::Names;
+use crate::team::Team;
 
 /// Carry each demand from its origin to its destination at the least cost, with the total flow on
 /// each arc within its capacity.
@@ -86,5 +87,11 @@ impl Network {
         }
         origins.retain(|origin| !origin.demands.is_empty());
         origins
+    }
+
+    /// This rank's origins, each with its place among all. They are dealt in turn, so that every
+    /// rank has some from each region.
+    pub fn origins_of(&self, team: &Team) -> Vec<(usize, Origin)> {
+        self.origins().into_iter().enumerate().skip(team.rank()).step_by(team.size()).collect()
     }
 }

@@ -1,5 +1,7 @@
 //! Routes, prices and proofs for a [`Network`].
 
+use serde::{Deserialize, Serialize};
+
 use super::Network;
 
 /// Whatever is known about a network's answer.
@@ -21,7 +23,7 @@ pub(crate) struct Routing {
 }
 
 /// A point: the paths that carry flow, in any order, and what they leave unmet.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Routes {
     /// For each route, its index into [`Network::demands`].
     pub demand: Vec<u32>,
@@ -69,6 +71,15 @@ impl Routes {
         self.amount.push(amount);
         self.arcs.extend(arcs);
         self.start.push(self.arcs.len());
+    }
+
+    /// These routes and those of `other`, which serves other demands of the same network.
+    pub fn join(mut self, other: Self) -> Self {
+        other
+            .iter()
+            .for_each(|route| self.push(route.demand, route.amount, route.arcs.iter().copied()));
+        self.unmet.iter_mut().zip(other.unmet).for_each(|(unmet, more)| *unmet += more);
+        self
     }
 
     pub fn get(&self, route: usize) -> Route<'_> {

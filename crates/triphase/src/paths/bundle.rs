@@ -88,6 +88,20 @@ impl Bundle {
         self.first_path[demand] as usize..self.first_path[demand + 1] as usize
     }
 
+    /// Takes `steps` as its tree, and for each demand the last steps and the flows of its `paths`.
+    /// The flows are scaled to the demand, and a demand with none is left without paths.
+    pub fn adopt(&mut self, steps: Vec<Step>, paths: impl Iterator<Item = Vec<(u32, f64)>>) {
+        self.steps = steps;
+        for (demand, paths) in paths.enumerate() {
+            let total: f64 = paths.iter().map(|&(_, flow)| flow).sum();
+            let amount = self.amounts[demand];
+            let path =
+                |(end, flow)| Path { end, idle: 0, flow: amount * (flow / total), best_flow: 0.0 };
+            self.paths.extend(paths.into_iter().filter(|_| total.is_normal()).map(path));
+            self.first_path[demand + 1] = self.paths.len() as u32;
+        }
+    }
+
     /// For each step, the `value` of its parent extended by the step. The root's is the default.
     pub fn along_paths<T: Copy + Default>(&self, value: impl Fn(T, u32, usize) -> T) -> Vec<T> {
         let mut values = vec![T::default(); self.steps.len()];
@@ -157,7 +171,9 @@ impl Bundle {
 
             let destination = self.destinations[demand] as usize;
             let shortest = tree.distance(destination).min(unmet);
-            quote.saving += (best - shortest) * self.amounts[demand];
+            if !known.is_empty() {
+                quote.saving += (best - shortest) * self.amounts[demand];
+            }
             if shortest < best * (1.0 - margin) {
                 let flow = if known.is_empty() { self.amounts[demand] } else { 0.0 };
                 let end = if tree.distance(destination) > unmet {

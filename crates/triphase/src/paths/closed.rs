@@ -45,6 +45,9 @@ pub(super) fn price_closed_arcs(
     for (arc, saving) in savings.into_iter().flatten() {
         prices[arc] = prices[arc].max(saving);
     }
+    let own: Vec<f64> = closed.iter().map(|&arc| prices[arc]).collect();
+    let highest = pool.team.reduce(own, |a, b| a.iter().zip(b).map(|(a, b)| a.max(b)).collect());
+    closed.iter().zip(highest).for_each(|(&arc, price)| prices[arc] = price);
 }
 
 /// The network with its arcs reversed, and an extra node with an arc to every other.

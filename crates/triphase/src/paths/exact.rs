@@ -5,6 +5,7 @@ use super::pool::Pool;
 use super::system::PathSystem;
 use crate::control::Alarm;
 use crate::interior::{Breakdown, Problem, Stepper, System};
+use crate::team::Team;
 
 /// The dense matrix of this many rows takes about a gigabyte.
 pub(super) const MOST_ROWS: usize = 12_000;
@@ -57,11 +58,11 @@ pub(super) fn solve(
 ) -> Result<Vec<f64>, Breakdown> {
     let arcs = rows.iter().map(|row| row.arc as u32).collect();
     let mut master = Master::new(pool, arcs, alarm).map_err(|_| Breakdown)?;
-    let scaled = Scaled::new(&master, rows, goal);
-    let mut system = PathSystem::new(&master, &scaled.stretch, alarm);
+    let scaled = Scaled::new(&master, rows, goal, &pool.team);
+    let mut system = PathSystem::new(&master, &scaled.stretch, &pool.team, alarm);
     let stepper = scaled.start(&mut system)?;
     let (x, y) = scaled.descend(stepper, &mut system).ok_or(Breakdown)?;
-    if alarm.rung().is_some() {
+    if pool.team.any(alarm.rung().is_some()) {
         return Err(Breakdown);
     }
     let x = scaled.without_traces(&x, &y, &mut system).unwrap_or(x);
@@ -73,6 +74,7 @@ pub(super) fn solve(
             prices[row.arc] = -dual * goal.length;
         }
     }
+    pool.team.copy_from_first(&mut prices);
     master.flows = flows.iter().map(|flow| flow.max(0.0) * scaled.unit).collect();
     master.write_back(pool);
     // A path without flow may still hold a price down. Dropping it could make the rounds cycle.
@@ -84,6 +86,9 @@ pub(super) fn solve(
 struct Scaled<'a> {
     master: &'a Master,
     rows: &'a [Row],
+    /// The rows whose equations this rank has, which are all or none, and their stretch's rent.
+    held: &'a [Row],
+    rent: Option<f64>,
     goal: &'a Goal,
     /// The unit of flow.
     unit: f64,
@@ -93,28 +98,34 @@ struct Scaled<'a> {
 }
 
 impl<'a> Scaled<'a> {
-    fn new(master: &'a Master, rows: &'a [Row], goal: &'a Goal) -> Self {
-        let sizes = master.amounts.iter().copied().chain(rows.iter().map(|row| row.capacity));
-        let unit = sizes.sum::<f64>() / (master.choices() + rows.len()) as f64;
+    fn new(master: &'a Master, rows: &'a [Row], goal: &'a Goal, team: &Team) -> Self {
+        let (held, rent) = if team.is_first() { (rows, goal.rent) } else { (&[][..], None) };
+        let sizes = master.amounts.iter().copied().chain(held.iter().map(|row| row.capacity));
+        let unit =
+            team.total(sizes.sum::<f64>()) / team.total(master.choices() + held.len()) as f64;
 
-        let stretch = goal.rent.iter().flat_map(|_| rows).map(|row| -row.capacity / unit).collect();
+        let stretch = rent.iter().flat_map(|_| rows).map(|row| -row.capacity / unit).collect();
         let fixed = |row: &Row| if goal.rent.is_some() { 0.0 } else { row.capacity };
-        let mut room: Vec<f64> = rows.iter().map(|row| fixed(row) - row.load).collect();
+        let mut room: Vec<f64> = held.iter().map(|row| fixed(row) - row.load).collect();
+        room.resize(rows.len(), 0.0);
         for (column, &flow) in master.flows.iter().enumerate() {
             master.columns.spread(column, flow, &mut room);
         }
-        let slacks = rows.iter().map(|_| 0.0);
-        let overloads = rows.iter().map(|row| row.price + row.reach);
+        team.sum_on_first(&mut room);
+        room.truncate(held.len());
+        let slacks = held.iter().map(|_| 0.0);
+        let overloads = held.iter().map(|row| row.price + row.reach);
         let costs = master.columns.costs.iter().copied().chain(slacks).chain(overloads);
-        let costs = costs.chain(goal.rent.map(|rent| rent / unit));
+        let costs = costs.chain(rent.map(|rent| rent / unit));
         let cost: Vec<f64> = costs.map(|cost| cost / goal.length).collect();
         let problem = Problem {
             lower: vec![0.0; cost.len()],
             upper: vec![f64::INFINITY; cost.len()],
             cost,
             rhs: room.iter().chain(&master.amounts).map(|amount| amount / unit).collect(),
+            team: team.clone(),
         };
-        Self { master, rows, goal, unit, problem, stretch }
+        Self { master, rows, held, rent, goal, unit, problem, stretch }
     }
 
     /// For each column, the amount or the capacity that it is a part of.
@@ -122,9 +133,9 @@ impl<'a> Scaled<'a> {
         let amounts = self.master.amounts.iter().enumerate();
         let paths = amounts
             .flat_map(|(choice, &amount)| self.master.columns_of(choice).map(move |_| amount));
-        let capacities = || self.rows.iter().map(|row| row.capacity);
+        let capacities = || self.held.iter().map(|row| row.capacity);
         let sizes = paths.chain(capacities()).chain(capacities());
-        sizes.map(|size| size / self.unit).chain(self.goal.rent.map(|_| 1.0))
+        sizes.map(|size| size / self.unit).chain(self.rent.map(|_| 1.0))
     }
 
     fn reduced_costs(&self, y: &[f64], system: &mut PathSystem) -> Vec<f64> {
@@ -135,9 +146,9 @@ impl<'a> Scaled<'a> {
 
     /// The current flows and prices, moved inside their bounds by about as much as they are in error.
     fn start(&self, system: &mut PathSystem) -> Result<Stepper, Breakdown> {
-        let Self { master, rows, goal, unit, ref problem, .. } = *self;
+        let Self { master, rows, held, goal, unit, ref problem, .. } = *self;
         let gap = START_GAP * goal.present / (unit * goal.length);
-        let product = gap / problem.cost.len() as f64;
+        let product = gap / problem.team.total(problem.cost.len()) as f64;
         let mut y: Vec<f64> = rows.iter().map(|row| -row.price / goal.length).collect();
         for choice in 0..master.choices() {
             let columns = master.columns_of(choice);
@@ -146,12 +157,13 @@ impl<'a> Scaled<'a> {
                 columns.map(|column| problem.cost[column] - master.columns.sum(column, &y));
             y.push(lengths.fold(f64::INFINITY, f64::min) - margin);
         }
+        y.drain(held.len()..rows.len());
         let mut reduced = self.reduced_costs(&y, system);
 
-        let slacks = rows.iter().map(|row| (row.capacity - row.load).max(0.0));
-        let overloads = rows.iter().map(|_| 0.0);
+        let slacks = held.iter().map(|row| (row.capacity - row.load).max(0.0));
+        let overloads = held.iter().map(|_| 0.0);
         let mut x: Vec<f64> = master.flows.iter().copied().chain(slacks).chain(overloads).collect();
-        x.extend(goal.rent.map(|_| unit));
+        x.extend(self.rent.map(|_| unit));
         for ((x, reduced), size) in x.iter_mut().zip(&mut reduced).zip(self.sizes()) {
             *x = *x / unit + (product / reduced.abs()).min(START_SHIFT * size);
             *reduced = reduced.max(product / *x);
@@ -204,9 +216,10 @@ impl<'a> Scaled<'a> {
             system.solve(&weights, &mut change, &mut residuals);
             clean.iter_mut().zip(change).for_each(|(x, change)| *x = (*x + change).max(0.0));
         }
-        let sizes = self.rows.iter().map(|row| &row.capacity).chain(&self.master.amounts);
+        let sizes = self.held.iter().map(|row| &row.capacity).chain(&self.master.amounts);
         let mut misses = self.residuals(&clean, system).into_iter().zip(sizes);
-        misses.all(|(miss, size)| miss.abs() * self.unit <= self.goal.load * size).then_some(clean)
+        let fits = misses.all(|(miss, size)| miss.abs() * self.unit <= self.goal.load * size);
+        self.problem.team.all(fits).then_some(clean)
     }
 
     fn residuals(&self, x: &[f64], system: &mut PathSystem) -> Vec<f64> {

@@ -5,10 +5,11 @@
 
 use super::exact::{self, Goal, MOST_ROWS, Row};
 use super::search::Search;
+use super::sweeps::is_busy;
 use crate::interior::Breakdown;
 
-/// An arc gets a row from this share of its capacity. A spare row costs less than another round.
-const TIGHT_USAGE: f64 = 0.85;
+/// No arc gets a row below this share of its capacity, since the time grows with the rows cubed.
+const LEAST_TIGHT_USAGE: f64 = 0.85;
 
 /// How far a price may rise at first, in typical lengths: well beyond the error of the sweeps.
 const FIRST_REACH: f64 = 0.15;
@@ -67,5 +68,6 @@ impl Finish {
 }
 
 fn is_tight(search: &Search, arc: usize) -> bool {
-    search.prices[arc] > 0.0 || search.loads[arc] > TIGHT_USAGE * search.pool.network.capacity[arc]
+    let usage = search.busy_usage().max(LEAST_TIGHT_USAGE);
+    is_busy(search.prices[arc], search.loads[arc], usage * search.pool.network.capacity[arc])
 }

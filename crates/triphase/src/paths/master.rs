@@ -96,7 +96,7 @@ impl Master {
                 Err,
             )
         });
-        let described: Vec<Columns> = described.collect::<Result<_, _>>()?;
+        let described: Vec<Columns> = pool.team.agree(described.collect::<Result<_, _>>())?;
 
         let mut master = Self {
             arcs,

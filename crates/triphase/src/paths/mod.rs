@@ -8,8 +8,10 @@
 mod bundle;
 mod closed;
 mod difference;
+mod earlier;
 mod exact;
 mod finish;
+mod lane;
 mod master;
 mod patience;
 mod pool;
@@ -34,10 +36,13 @@ use sweeps::{Aim, Sweeps};
 use crate::Settings;
 use crate::control::{Attempt, Monitor, Phase, PhaseReport};
 use crate::model::{Network, Routing};
+use crate::resume::Resume;
 
-/// The finish takes over at this relative error. Few paths are missing by then, and from there on
-/// the sweeps gain little.
-const HANDOVER_ERROR: f64 = 3e-5;
+/// The finish takes over at this relative error. A round of sweeps costs far less than one of its
+/// own, and each path that they still find may spare it one.
+const HANDOVER_ERROR: f64 = 1e-6;
+/// From this error on, it does so after any round without progress.
+const SLOW_HANDOVER_ERROR: f64 = 3e-5;
 
 /// Rounds without progress after which the finish takes over anyway: about the cost of one of its own.
 const HANDOVER_PATIENCE: usize = 12;
@@ -46,24 +51,27 @@ const SWEEPS_PATIENCE: usize = 200;
 const FINISH_PATIENCE: usize = 30;
 
 /// Routes the demands of `network`, whose costs are zero or more, in the caller's thread pool.
+///
+/// In a team every rank gets the prices or the ray, and the first also the routes.
 pub(crate) fn solve(network: &Network, settings: &Settings, monitor: &Monitor) -> Attempt<Routing> {
-    let mut search = Search::new(network, settings, monitor);
-    let mut phases = Vec::new();
-    let mut run = |name, phase: fn(&mut Search) -> Result<(), Halt>| {
-        let began = Instant::now();
-        search.begin_phase(name);
-        let outcome = phase(&mut search);
-        phases.push(PhaseReport::new(name, search.phase_iterations, search.point.objective, began));
-        outcome
-    };
-    let outcome = run(Phase::Relaxed, relax)
-        .and_then(|()| run(Phase::Sweeps, sweep))
-        .and_then(|()| if settings.finish { run(Phase::Finish, finish) } else { Ok(()) });
+    let places: Vec<usize> = network.origins_of(&monitor.team).iter().map(|own| own.0).collect();
+    let monitor = &monitor.resuming(Resume { blocks: Some(&places), ..monitor.resume });
+    let (mut search, mut phases) = (Search::new(network, settings, monitor), Vec::new());
+    let mut outcome = run_phases(&mut search, &mut phases, begin);
+    if search.is_warm && outcome.is_ok() && settings.finish && !search.is_solved() {
+        monitor.note("the warm start led to no proof, so the rounds start over");
+        search.start_over();
+        phases.clear();
+        outcome = run_phases(&mut search, &mut phases, relax);
+    }
 
-    let block_seconds = search.pool.bundles.iter().map(|bundle| bundle.seconds).collect();
+    let block_seconds = search.pool.seconds();
     let (solution, stopped) = match outcome {
         Ok(()) => (best_routing(search), None),
-        Err(Halt::Limit(status)) => (best_routing(search), Some(status)),
+        Err(Halt::Limit(status)) => {
+            monitor.save(&earlier::owner(), || earlier::state(&search.pool, &search.prices));
+            (best_routing(search), Some(status))
+        }
         Err(Halt::NoFit(lengths)) => {
             let ray = complete_ray(&mut search.pool, lengths, &monitor.alarm);
             (Routing { ray: Some(ray), ..Routing::default() }, None)
@@ -72,25 +80,69 @@ pub(crate) fn solve(network: &Network, settings: &Settings, monitor: &Monitor) -
     Attempt { solution, stopped, phases, block_seconds, ..Attempt::default() }
 }
 
+type Stage = fn(&mut Search) -> Result<(), Halt>;
+
+fn run_phases(
+    search: &mut Search,
+    reports: &mut Vec<PhaseReport>,
+    first: Stage,
+) -> Result<(), Halt> {
+    let last = search.settings.finish.then_some((Phase::Finish, finish as Stage));
+    for (name, stage) in [(Phase::Relaxed, first), (Phase::Sweeps, sweep)].into_iter().chain(last) {
+        let began = Instant::now();
+        search.begin_phase(name);
+        let outcome = stage(search);
+        reports.push(PhaseReport::new(
+            name,
+            search.phase_iterations,
+            search.point.objective,
+            began,
+        ));
+        outcome?;
+    }
+    Ok(())
+}
+
+/// Takes up earlier work, if there is any and it is of use.
+fn begin(search: &mut Search) -> Result<(), Halt> {
+    let Some(prices) = earlier::fill(&mut search.pool, search.monitor) else {
+        return relax(search);
+    };
+    search.is_warm = search.take_up(prices)?;
+    if !search.is_warm {
+        search.monitor.note("the earlier routes and prices are too far off to be of use");
+        search.start_over();
+        return relax(search);
+    }
+    search.end_iteration();
+    Ok(())
+}
+
 fn relax(search: &mut Search) -> Result<(), Halt> {
     search.route_without_capacities()?;
-    search.measure_flows();
     search.end_iteration();
     Ok(())
 }
 
 fn sweep(search: &mut Search) -> Result<(), Halt> {
     let capacities = &search.pool.network.capacity;
-    let (mut sweeps, mut patience) = (Sweeps::new(capacities.len()), Patience::default());
+    let (mut sweeps, mut patience) = (Sweeps::new(&search.prices), Patience::default());
     while !search.is_solved() {
         let waited = patience.rounds_without_progress(search.error, search.size());
-        let ripe = search.error <= HANDOVER_ERROR * search.size() || waited >= HANDOVER_PATIENCE;
+        let ripe = search.error <= HANDOVER_ERROR * search.size()
+            || (search.error <= SLOW_HANDOVER_ERROR * search.size() && waited > 0)
+            || waited >= HANDOVER_PATIENCE;
         if (ripe && Finish::is_possible(search)) || waited >= SWEEPS_PATIENCE {
             break;
         }
         search.begin_iteration()?;
-        let aim =
-            Aim { capacities, length: search.typical_length(), saving: search.saving, rent: None };
+        let aim = Aim {
+            capacities,
+            length: search.typical_length(),
+            saving: search.saving,
+            rent: None,
+            usage: search.busy_usage(),
+        };
         let prices = sweeps.round(&mut search.pool, &search.loads, &aim, &search.monitor.alarm)?;
         search.measure_flows();
         search.reprice(prices)?;
@@ -107,7 +159,7 @@ fn finish(search: &mut Search) -> Result<(), Halt> {
     {
         search.begin_iteration()?;
         let Ok(prices) = finish.round(search) else {
-            return search.monitor.alarm.rung().map_or(Ok(()), |status| Err(status.into()));
+            return search.monitor.rung().map_or(Ok(()), |status| Err(status.into()));
         };
         search.measure_flows();
         if !search.is_solved() {
@@ -123,5 +175,9 @@ fn best_routing(search: Search) -> Routing {
     let network = pool.network;
     let ceiling = network.unmet_cost.unwrap_or(f64::INFINITY);
     price_closed_arcs(&mut pool, &network.cost, ceiling, &mut prices, &monitor.alarm);
-    Routing { routes: best_point.map(|_| pool.into_best_routes()), prices: Some(prices), ray: None }
+    Routing {
+        routes: best_point.and_then(|_| pool.into_best_routes()),
+        prices: Some(prices),
+        ray: None,
+    }
 }

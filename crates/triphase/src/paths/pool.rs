@@ -1,4 +1,6 @@
 //! The known paths of all demands and the flow on them. Origins are worked on side by side.
+//!
+//! In a team each rank has the paths of its own origins, and all that is summed here is collective.
 
 use rayon::prelude::*;
 
@@ -6,6 +8,7 @@ use super::bundle::{Bundle, Quote};
 use crate::control::{Alarm, timed};
 use crate::model::{Network, Routes, Status};
 use crate::network::{Digraph, ShortestPaths};
+use crate::team::Team;
 
 /// Node orders make repeated searches several times faster. They take four bytes for each node
 /// and origin, so only as many origins keep one as fit in this many entries.
@@ -19,18 +22,24 @@ pub(super) struct Pool<'a> {
     /// For each arc, and then for leaving demand unmet. Infinite where no flow may go.
     pub costs: Vec<f64>,
     pub bundles: Vec<Bundle>,
+    /// For each bundle, the place of its origin among all.
+    pub places: Vec<usize>,
+    pub team: Team,
     graph: Digraph,
 }
 
 impl<'a> Pool<'a> {
     /// A pool without paths.
-    pub fn new(network: &'a Network, unmet_cost: Option<f64>) -> Self {
+    pub fn new(network: &'a Network, unmet_cost: Option<f64>, team: &Team) -> Self {
         let open = |(&cost, &capacity)| if capacity > 0.0 { cost } else { f64::INFINITY };
         let costs = network.cost.iter().zip(&network.capacity).map(open);
         let with_orders = ORDER_ENTRIES / network.nodes().max(1);
-        let origins = network.origins().into_par_iter().enumerate();
+        let (places, origins): (_, Vec<_>) = network.origins_of(team).into_iter().unzip();
+        let origins = origins.into_par_iter().enumerate();
         Self {
             network,
+            places,
+            team: team.clone(),
             costs: costs.chain([unmet_cost.unwrap_or(f64::INFINITY)]).collect(),
             bundles: origins
                 .map(|(at, from)| Bundle::new(network, from, at < with_orders))
@@ -47,15 +56,16 @@ impl<'a> Pool<'a> {
         let quotes = self
             .for_each_tree(alarm, |bundle, tree| bundle.price(network, &lengths, margin, tree))?;
         Ok(Quote {
-            shortest: quotes.iter().map(|quote| quote.shortest).sum(),
-            saving: quotes.iter().map(|quote| quote.saving).sum(),
+            shortest: self.team.total(quotes.iter().map(|quote| quote.shortest).sum()),
+            saving: self.team.total(quotes.iter().map(|quote| quote.saving).sum()),
         })
     }
 
     /// The cost of sending all demand the shortest way over the open arcs, at `lengths` alone.
     pub fn distance(&mut self, lengths: &[f64], alarm: &Alarm) -> Result<f64, Status> {
         let lengths = self.on_open_arcs(lengths);
-        Ok(self.for_each_tree(alarm, |bundle, tree| bundle.search(&lengths, tree))?.iter().sum())
+        let distances = self.for_each_tree(alarm, |bundle, tree| bundle.search(&lengths, tree))?;
+        Ok(self.team.total(distances.iter().sum()))
     }
 
     fn priced_costs(&self, prices: &[f64]) -> Vec<f64> {
@@ -70,7 +80,7 @@ impl<'a> Pool<'a> {
         lengths.iter().zip(&self.costs).map(open).chain([f64::INFINITY]).collect()
     }
 
-    /// The results of `work` on each bundle, in order, unless the alarm rings first.
+    /// The results of `work` on this rank's bundles, in order, unless the alarm rings first.
     pub fn for_each_tree<T: Send>(
         &mut self,
         alarm: &Alarm,
@@ -84,7 +94,7 @@ impl<'a> Pool<'a> {
             bundle.seconds = seconds;
             Ok(outcome)
         };
-        self.bundles.par_iter_mut().map_init(workspace, work).collect()
+        self.team.agree(self.bundles.par_iter_mut().map_init(workspace, work).collect())
     }
 
     /// The flow on each arc, and then the unmet demand.
@@ -100,7 +110,19 @@ impl<'a> Pool<'a> {
         for part in parts.collect::<Vec<_>>() {
             loads.iter_mut().zip(part).for_each(|(load, more)| *load += more);
         }
+        self.team.sum(&mut loads);
         loads
+    }
+
+    /// The time that the searches from each of all origins have taken.
+    pub fn seconds(&self) -> Vec<f64> {
+        let mut seconds = vec![0.0; self.team.total(self.bundles.len())];
+        self.places
+            .iter()
+            .zip(&self.bundles)
+            .for_each(|(&at, bundle)| seconds[at] = bundle.seconds);
+        self.team.sum(&mut seconds);
+        seconds
     }
 
     /// Keeps every path for now, with flow or without.
@@ -117,8 +139,13 @@ impl<'a> Pool<'a> {
         });
     }
 
-    /// The point that [`keep_point`](Self::keep_point) last remembered.
-    pub fn into_best_routes(mut self) -> Routes {
+    /// On the first rank, the point that [`keep_point`](Self::keep_point) last remembered.
+    pub fn into_best_routes(self) -> Option<Routes> {
+        let team = self.team.clone();
+        team.gather(self.into_own_routes())?.into_iter().reduce(Routes::join)
+    }
+
+    fn into_own_routes(mut self) -> Routes {
         self.bundles.iter_mut().for_each(|bundle| bundle.order = None);
         let mut routes = Routes::new(self.network.demands.len());
         let (mut ends, mut sizes) = (Vec::new(), Vec::new());

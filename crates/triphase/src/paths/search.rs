@@ -1,5 +1,7 @@
 //! What all phases share: the paths, the prices, and the best point and bound so far.
 
+use super::bundle::Quote;
+use super::earlier::{owner, state};
 use super::pool::{Pool, value};
 use crate::Settings;
 use crate::control::{Monitor, Phase};
@@ -23,6 +25,15 @@ const WIDEST_MARGIN: f64 = 1e-4;
 const SUSPICIOUS_BOUND: f64 = 1.1;
 /// The proof must show that this share of the demand is too much: well above rounding errors.
 const PROOF_MARGIN: f64 = 1e-9;
+
+/// An arc is busy while its spare share is below this multiple of the worst overload, within these
+/// limits. Each busy arc lengthens the master's paths, and each missed one costs a round.
+const ROOM_BY_OVERLOAD: f64 = 10.0;
+const LEAST_ROOM: f64 = 0.03;
+pub(super) const MOST_ROOM: f64 = 0.3;
+
+/// Earlier flows and prices with a larger relative error are no better than none.
+const WORST_START: f64 = 0.5;
 
 /// Why the phases end before they are through.
 pub(super) enum Halt {
@@ -65,6 +76,8 @@ pub(super) struct Search<'a> {
     pub best_prices: Vec<f64>,
     /// Stands in for the size of the objective while that is zero.
     least_size: f64,
+    /// Whether it began from earlier work.
+    pub is_warm: bool,
     phase: Phase,
     pub phase_iterations: u64,
     /// Of the sweeps and the finish together.
@@ -76,7 +89,7 @@ impl<'a> Search<'a> {
         let costs = network.cost.iter().chain(&network.unmet_cost).copied();
         let cheapest = costs.filter(|&cost| cost > 0.0).reduce(f64::min).unwrap_or(1.0);
         Self {
-            pool: Pool::new(network, network.unmet_cost),
+            pool: Pool::new(network, network.unmet_cost, &monitor.team),
             settings,
             monitor,
             prices: vec![0.0; network.arcs()],
@@ -88,6 +101,7 @@ impl<'a> Search<'a> {
             bound: 0.0,
             best_prices: vec![0.0; network.arcs()],
             least_size: cheapest * network.total_demand(),
+            is_warm: false,
             phase: Phase::Relaxed,
             phase_iterations: 0,
             iterations: 0,
@@ -104,23 +118,45 @@ impl<'a> Search<'a> {
             return Err(Status::IterationLimit);
         }
         self.iterations += 1;
-        self.monitor.alarm.rung().map_or(Ok(()), Err)
+        self.monitor.rung().map_or(Ok(()), Err)
     }
 
     pub fn end_iteration(&mut self) {
         self.phase_iterations += 1;
+        self.monitor.save_if_due(&owner(), || state(&self.pool, &self.prices));
         let Point { objective, violation, .. } = self.point;
         self.monitor.iteration(self.phase, self.phase_iterations, objective, self.bound, violation);
     }
 
     /// Sends each demand along its cheapest path.
     pub fn route_without_capacities(&mut self) -> Result<(), Halt> {
-        let quote = self.pool.price(&self.prices, 0.0, &self.monitor.alarm)?;
-        if quote.shortest.is_infinite() {
-            return Err(Halt::NoFit(self.prices.clone()));
-        }
-        self.bound = quote.shortest;
+        self.bound = self.route_at(&self.prices.clone(), 0.0)?.shortest;
+        self.measure_flows();
         Ok(())
+    }
+
+    /// Goes on from the flows in the pool and from `prices`. Returns whether they are worth it.
+    pub fn take_up(&mut self, prices: Vec<f64>) -> Result<bool, Halt> {
+        self.prices.clone_from(&prices);
+        let quote = self.route_at(&prices, WIDEST_MARGIN)?;
+        self.measure_flows();
+        self.assess(prices, quote)?;
+        Ok(self.error <= WORST_START * self.size())
+    }
+
+    /// Forgets all paths, flows and prices. The iterations so far still count.
+    pub fn start_over(&mut self) {
+        let fresh = Self::new(self.pool.network, self.settings, self.monitor);
+        *self = Self { iterations: self.iterations, ..fresh };
+    }
+
+    /// Gives each demand that has no path its shortest at `prices`.
+    fn route_at(&mut self, prices: &[f64], margin: f64) -> Result<Quote, Halt> {
+        let quote = self.pool.price(prices, margin, &self.monitor.alarm)?;
+        if quote.shortest.is_infinite() {
+            return Err(Halt::NoFit(vec![0.0; prices.len()]));
+        }
+        Ok(quote)
     }
 
     /// Takes note of the pool's new flows.
@@ -140,9 +176,13 @@ impl<'a> Search<'a> {
 
     /// Finds the shortest paths at new `prices`, and with them a bound, or a proof of no fit.
     pub fn reprice(&mut self, prices: Vec<f64>) -> Result<(), Halt> {
-        let (network, alarm) = (self.pool.network, &self.monitor.alarm);
         let margin = (MARGIN_SHARE * self.error / self.size()).clamp(ROUNDING, WIDEST_MARGIN);
-        let quote = self.pool.price(&prices, margin, alarm)?;
+        let quote = self.pool.price(&prices, margin, &self.monitor.alarm)?;
+        self.assess(prices, quote)
+    }
+
+    fn assess(&mut self, prices: Vec<f64>, quote: Quote) -> Result<(), Halt> {
+        let (network, alarm) = (self.pool.network, &self.monitor.alarm);
         let rent = value(&prices, &network.capacity);
         let bound = quote.shortest - rent;
         if bound > self.bound && bound.is_finite() {
@@ -175,6 +215,12 @@ impl<'a> Search<'a> {
     /// The mean length of the arcs that carry flow, prices included.
     pub fn typical_length(&self) -> f64 {
         self.size() / self.loads.iter().sum::<f64>()
+    }
+
+    /// The share of its capacity from which an arc may soon be full. The overload shows how far
+    /// the loads still move.
+    pub fn busy_usage(&self) -> f64 {
+        1.0 - (ROOM_BY_OVERLOAD * self.point.overload).clamp(LEAST_ROOM, MOST_ROOM)
     }
 
     pub fn allowed_overload(&self) -> f64 {

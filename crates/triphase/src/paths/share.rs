@@ -7,9 +7,11 @@
 use super::closed::complete_ray;
 use super::exact::{self, Goal, MOST_ROWS, Row};
 use super::pool::{Pool, value};
+use super::search::MOST_ROOM;
 use super::sweeps::{Aim, Sweeps, is_busy};
 use crate::control::Alarm;
 use crate::model::{Network, Status};
+use crate::team::Team;
 
 /// The two shares are this close in the end: about what a percentage with one decimal shows.
 const PRECISION: f64 = 2e-3;
@@ -35,6 +37,9 @@ const STRETCH_FALL: f64 = 0.5;
 /// The rent holds the prices down, so missing paths call for less care than in a solve.
 const SAVING_WEIGHT: f64 = 0.1;
 
+/// The stretch moves all capacities, so arcs count as busy early.
+const BUSY_USAGE: f64 = 1.0 - MOST_ROOM;
+
 /// Two shares between which the largest lies.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Share {
@@ -55,8 +60,8 @@ impl Share {
 
 /// Brackets the largest share, whatever the costs and the unmet cost. If the alarm rings, the
 /// bracket is wider.
-pub(crate) fn share_that_fits(network: &Network, alarm: &Alarm) -> Share {
-    let mut pool = Pool::new(network, None);
+pub(crate) fn share_that_fits(network: &Network, team: &Team, alarm: &Alarm) -> Share {
+    let mut pool = Pool::new(network, None, team);
     // Wide arcs are preferred, but not so much that the narrowest stay unused to the end.
     for (cost, capacity) in pool.costs.iter_mut().zip(&network.capacity) {
         *cost = capacity.abs().sqrt().recip();
@@ -122,7 +127,7 @@ impl<'a> Stretching<'a> {
             loads: pool.loads(),
             prices: vec![0.0; arcs],
             saving: 1.0,
-            sweeps: Sweeps::new(arcs),
+            sweeps: Sweeps::new(&vec![0.0; arcs]),
             has_row: vec![false; arcs],
         };
         state.stretch = state.share_carried().recip();
@@ -135,7 +140,7 @@ impl<'a> Stretching<'a> {
             self.capacities.iter().map(|capacity| capacity * self.stretch).collect();
         let mut busy_capacity = 0.0;
         for (arc, &capacity) in capacities.iter().enumerate() {
-            if is_busy(self.prices[arc], self.loads[arc], capacity) {
+            if is_busy(self.prices[arc], self.loads[arc], BUSY_USAGE * capacity) {
                 busy_capacity += capacity;
                 self.has_row[arc] |= exactly;
             }
@@ -146,6 +151,7 @@ impl<'a> Stretching<'a> {
             length: rent / busy_capacity,
             saving: SAVING_WEIGHT * self.saving,
             rent: Some(rent),
+            usage: BUSY_USAGE,
         };
         let exact = if exactly { self.solve_exactly(pool, &aim, alarm) } else { None };
         self.prices =

@@ -2,11 +2,12 @@
 //!
 //! A row charges `max(0, π + ρ (load - capacity))` for each unit. A sweep lets each choice in turn
 //! shift flow from its dearer paths to its cheapest, and then `π` becomes that charge.
-//!
-//! One thread does it. Side by side, choices need shorter steps, which costs more rounds than it saves.
 
-use super::difference::Difference;
+use rayon::prelude::*;
+
+use super::lane::{Lane, Penalty};
 use super::master::Master;
+use crate::team::Team;
 
 /// A row's stiffness grows by this factor while its price keeps moving one way, and shrinks by the
 /// next otherwise. It shrinks faster, so that a price that swings calms down.
@@ -19,6 +20,12 @@ const STIFFEST: f64 = 100.0;
 /// a row that the known paths cannot relieve would be priced out of all proportion.
 const PRICE_RISE: f64 = 3.0;
 
+/// Lanes must take shorter steps, which costs rounds, and the searches of a round take longer than
+/// its sweeps. So a further lane pays only once this many more threads have shortened the searches,
+const THREADS_FOR_LANE: usize = 4;
+/// and if each has this many entries of the master, to outweigh its copy of the rows.
+const LANE_ENTRIES: usize = 1 << 14;
+
 /// What the sweeps remember about an arc from one round to the next.
 #[derive(Clone, Copy)]
 pub(super) struct Multiplier {
@@ -29,13 +36,11 @@ pub(super) struct Multiplier {
     trend: f64,
 }
 
-impl Default for Multiplier {
-    fn default() -> Self {
-        Self { price: 0.0, factor: 1.0, trend: 0.0 }
-    }
-}
-
 impl Multiplier {
+    pub fn new(price: f64) -> Self {
+        Self { price, factor: 1.0, trend: 0.0 }
+    }
+
     /// A price that keeps moving one way is far from its goal, and needs a stiffer penalty.
     fn move_to(&mut self, price: f64) {
         let change = price - self.price;
@@ -45,32 +50,27 @@ impl Multiplier {
     }
 }
 
-/// A row's penalty. The row charges the positive part of `pressure`.
-#[derive(Clone, Copy)]
-struct Penalty {
-    /// `π + ρ (load - capacity)`.
-    pressure: f64,
-    stiffness: f64,
-}
-
 /// Sweeps over one master problem.
 pub(super) struct Sweeper<'a> {
-    master: &'a mut Master,
+    master: &'a Master,
+    team: &'a Team,
     multipliers: Vec<Multiplier>,
     capacities: Vec<f64>,
     highest_prices: Vec<f64>,
     /// The price of overloading a row by its whole capacity, at the usual stiffness.
     scale: f64,
     penalties: Vec<Penalty>,
-    /// The choices that split their flow or moved it in the last full sweep.
-    restless: Vec<u32>,
-    difference: Difference,
+    lanes: Vec<Lane>,
+    /// Of the remembered prices, and then of the remembered flows.
+    sums: Vec<f64>,
+    remembered: usize,
 }
 
 impl<'a> Sweeper<'a> {
     /// `multipliers`, `loads` and `capacities` are given for each arc.
     pub fn new(
-        master: &'a mut Master,
+        master: &'a Master,
+        team: &'a Team,
         multipliers: &[Multiplier],
         loads: &[f64],
         capacities: &[f64],
@@ -89,27 +89,33 @@ impl<'a> Sweeper<'a> {
             highest_prices: arcs().map(|arc| multipliers[arc].price).map(highest).collect(),
             scale,
             penalties: arcs().map(penalty).collect(),
-            restless: Vec::new(),
-            difference: Difference::new(master.arcs.len()),
+            lanes: lanes(master, team),
+            team,
+            sums: Vec::new(),
+            remembered: 0,
             master,
         }
     }
 
-    /// Balances every choice.
-    pub fn sweep_all(&mut self) {
-        self.restless.clear();
-        for choice in 0..self.master.choices() {
-            if self.balance(choice) {
-                self.restless.push(choice as u32);
-            }
-        }
+    /// Lets each lane move its flows, all from the same pressures.
+    pub fn sweep(&mut self, is_full: bool) {
+        self.lanes
+            .par_iter_mut()
+            .for_each(|lane| lane.sweep(self.master, &self.penalties, is_full));
+        let mut changes = vec![0.0; self.penalties.len()];
+        self.lanes.iter().for_each(|lane| lane.add_changes(&self.penalties, &mut changes));
+        self.team.sum(&mut changes);
+        self.penalties.iter_mut().zip(changes).for_each(|(row, change)| row.pressure += change);
     }
 
-    /// Balances the choices that were not at rest in the last full sweep. Most are.
-    pub fn sweep_restless(&mut self) {
-        for at in 0..self.restless.len() {
-            self.balance(self.restless[at] as usize);
-        }
+    /// Counts the present flows and prices towards their means.
+    pub fn remember(&mut self) {
+        let flows = self.lanes.iter().flat_map(|lane| &lane.flows).copied();
+        let present = self.multipliers.iter().map(|multiplier| multiplier.price).chain(flows);
+        self.sums.resize(self.master.arcs.len() + self.master.flows.len(), 0.0);
+        let sums = &mut self.sums;
+        present.enumerate().for_each(|(at, value)| sums[at] += value);
+        self.remembered += 1;
     }
 
     /// Makes each row's charge its price.
@@ -123,11 +129,16 @@ impl<'a> Sweeper<'a> {
         }
     }
 
-    /// Writes the rows' multipliers to those of their arcs.
-    pub fn store(self, multipliers: &mut [Multiplier]) {
+    /// Writes the rows' multipliers to those of their arcs, and returns the columns' flows. Prices
+    /// and flows are the means of those remembered, if there are any.
+    pub fn finish(mut self, multipliers: &mut [Multiplier]) -> Vec<f64> {
+        let mut flows: Vec<f64> = self.lanes.into_iter().flat_map(|lane| lane.flows).collect();
+        let all = self.multipliers.iter_mut().map(|row| &mut row.price).chain(&mut flows);
+        all.zip(&self.sums).for_each(|(value, sum)| *value = sum / self.remembered as f64);
         for (multiplier, &arc) in self.multipliers.into_iter().zip(&self.master.arcs) {
             multipliers[arc as usize] = multiplier;
         }
+        flows
     }
 
     /// Stretches all capacities alike, until the charges on them add up to `rent`.
@@ -153,79 +164,21 @@ impl<'a> Sweeper<'a> {
             penalty.pressure -= stretch * penalty.stiffness * capacity;
         }
     }
-
-    /// Shifts a choice's flow towards its cheapest path. Returns whether any was on another.
-    fn balance(&mut self, choice: usize) -> bool {
-        let columns = self.master.columns_of(choice);
-        let (mut cheapest, mut least) = (columns.start, f64::INFINITY);
-        for column in columns.clone() {
-            let rows = self.master.columns.rows(column).iter();
-            let charges: f64 = rows.map(|&row| self.penalties[row as usize].charge()).sum();
-            let length = self.master.columns.costs[column] + charges;
-            if length < least {
-                (cheapest, least) = (column, length);
-            }
-        }
-        let mut restless = false;
-        for column in columns.clone() {
-            if column != cheapest && self.master.flows[column] > 0.0 {
-                self.shift(column, cheapest, columns.len() == 2);
-                restless = true;
-            }
-        }
-        restless
-    }
-
-    /// Moves flow between two paths of a choice until they cost the same, by a Newton step.
-    fn shift(&mut self, from: usize, to: usize, disjoint: bool) {
-        let columns = &self.master.columns;
-        let (left, joined) = match (columns.rows(from), columns.rows(to)) {
-            rows if disjoint => rows,
-            (from, to) => self.difference.between(from, to),
-        };
-        let penalties = &mut self.penalties;
-        let sum = |rows: &[u32]| {
-            let penalties = rows.iter().map(|&row| penalties[row as usize]);
-            penalties.fold((0.0, 0.0), |sum, row| (sum.0 + row.charge(), sum.1 + row.slope()))
-        };
-        let ((relief, left_slope), (burden, joined_slope)) = (sum(left), sum(joined));
-        let gain = columns.costs[from] - columns.costs[to] + relief - burden;
-        if gain <= 0.0 {
-            return;
-        }
-        let slope = left_slope + joined_slope;
-        let tried = self.master.flows[from].min(gain / slope);
-
-        // Rows that only begin to charge on the way would make that step too long.
-        let (mut kinked_gain, mut kinked_slope) = (gain, slope);
-        for &row in joined {
-            let Penalty { pressure, stiffness } = penalties[row as usize];
-            if (pressure <= 0.0) & (pressure + stiffness * tried > 0.0) {
-                kinked_gain -= pressure;
-                kinked_slope += stiffness;
-            }
-        }
-        let amount =
-            if kinked_slope > slope { tried.min(kinked_gain / kinked_slope) } else { tried };
-
-        for (rows, change) in [(left, -amount), (joined, amount)] {
-            for &row in rows {
-                let penalty = &mut penalties[row as usize];
-                penalty.pressure += penalty.stiffness * change;
-            }
-        }
-        self.master.flows[from] -= amount;
-        self.master.flows[to] += amount;
-    }
 }
 
-impl Penalty {
-    fn charge(self) -> f64 {
-        if self.pressure > 0.0 { self.pressure } else { 0.0 }
+/// This rank's lanes. Each has the share of a row that it has of the paths through it.
+fn lanes(master: &Master, team: &Team) -> Vec<Lane> {
+    let most = rayon::current_num_threads() / THREADS_FOR_LANE;
+    let count = most.min(master.columns.entries() / LANE_ENTRIES).max(1);
+    let start = |lane: usize| lane * master.choices() / count;
+    let lanes = (0..count).into_par_iter().map(|at| Lane::new(master, start(at)..start(at + 1)));
+    let (mut lanes, mut totals): (Vec<_>, _) = (lanes.collect(), vec![0.0; master.arcs.len()]);
+    for lane in &lanes {
+        totals.iter_mut().zip(&lane.shares).for_each(|(total, paths)| *total += paths);
     }
-
-    /// The stiffness where the row charges, and zero where not, without a branch.
-    fn slope(self) -> f64 {
-        f64::from_bits(self.stiffness.to_bits() * u64::from(self.pressure > 0.0))
+    team.sum(&mut totals);
+    for lane in &mut lanes {
+        lane.shares.iter_mut().zip(&totals).for_each(|(share, total)| *share /= total.max(1.0));
     }
+    lanes
 }

@@ -6,6 +6,8 @@
 //! is a dense system over the rows.
 //!
 //! Where the capacities may stretch, their common factor is one more column, the last.
+//!
+//! In a team each rank has its own choices. Only the first has the rows and their columns.
 
 use std::ops::Range;
 
@@ -16,6 +18,7 @@ use super::master::Master;
 use super::squares::Squares;
 use crate::control::Alarm;
 use crate::interior::{Breakdown, DenseFactor, System};
+use crate::team::Team;
 
 /// A parallel part gets at least this many entries of the master, to outweigh its scheduling.
 const PART_ENTRIES: usize = 1 << 14;
@@ -28,6 +31,9 @@ pub(super) struct PathSystem<'a> {
     master: &'a Master,
     /// The last column's entry in each row. Empty if there is no such column.
     stretch: &'a [f64],
+    team: &'a Team,
+    /// The rows whose equations this rank has.
+    held: usize,
     alarm: &'a Alarm,
     parts: Vec<Part>,
     dense: DenseFactor,
@@ -44,7 +50,7 @@ struct Part {
 }
 
 impl<'a> PathSystem<'a> {
-    pub fn new(master: &'a Master, stretch: &'a [f64], alarm: &'a Alarm) -> Self {
+    pub fn new(master: &'a Master, stretch: &'a [f64], team: &'a Team, alarm: &'a Alarm) -> Self {
         let (rows, choices) = (master.arcs.len(), master.choices());
         let parts = rayon::current_num_threads()
             .min(master.columns.entries() / PART_ENTRIES)
@@ -62,10 +68,19 @@ impl<'a> PathSystem<'a> {
         Self {
             master,
             stretch,
+            team,
+            held: if team.is_first() { rows } else { 0 },
             alarm,
             parts: (0..parts).map(part).collect(),
             dense: DenseFactor::new(rows, 0),
         }
+    }
+
+    /// The entries for the `held` rows, and zero for the others.
+    fn over_all_rows(&self, held: &[f64]) -> Vec<f64> {
+        let mut all = held.to_vec();
+        all.resize(self.dense.size, 0.0);
+        all
     }
 
     fn add_stretch(&self, factor: f64, sums: &mut [f64]) {
@@ -99,23 +114,27 @@ impl<'a> PathSystem<'a> {
 
 impl System for PathSystem<'_> {
     fn multiply(&mut self, x: &[f64], product: &mut [f64]) {
-        let (master, rows) = (self.master, self.dense.size);
+        let (master, rows) = (self.master, self.held);
         let (slacks, overloads) = x[master.columns.len()..].split_at(rows);
-        product.fill(0.0);
-        (0..rows).for_each(|row| product[row] = slacks[row] - overloads[row]);
+        let mut loads = vec![0.0; self.dense.size];
+        (0..rows).for_each(|row| loads[row] = slacks[row] - overloads[row]);
         if let Some(&stretch) = overloads.get(rows) {
-            self.add_stretch(stretch, product);
+            self.add_stretch(stretch, &mut loads);
         }
-        self.sum_over_parts(&mut [], product, |part, _, sums| {
+        self.sum_over_parts(&mut [], &mut loads, |part, _, sums| {
             part.columns.clone().for_each(|column| master.columns.spread(column, x[column], sums));
-            for choice in part.choices.clone() {
-                sums[rows + choice] = x[master.columns_of(choice)].iter().sum();
-            }
         });
+        self.team.sum_on_first(&mut loads);
+        product[..rows].copy_from_slice(&loads[..rows]);
+        for (choice, amount) in product[rows..].iter_mut().enumerate() {
+            *amount = x[master.columns_of(choice)].iter().sum();
+        }
     }
 
     fn multiply_transposed(&mut self, y: &[f64], product: &mut [f64]) {
-        let (master, rows) = (self.master, self.dense.size);
+        let (master, rows) = (self.master, self.held);
+        let mut duals = self.over_all_rows(&y[..rows]);
+        self.team.copy_from_first(&mut duals);
         let (paths, others) = product.split_at_mut(master.columns.len());
         for row in 0..rows {
             (others[row], others[rows + row]) = (y[row], -y[row]);
@@ -127,7 +146,7 @@ impl System for PathSystem<'_> {
             for choice in part.choices.clone() {
                 for column in master.columns_of(choice) {
                     paths[column - part.columns.start] =
-                        master.columns.sum(column, y) + y[rows + choice];
+                        master.columns.sum(column, &duals) + y[rows + choice];
                 }
             }
         });
@@ -136,17 +155,21 @@ impl System for PathSystem<'_> {
     fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown> {
         let (master, rows) = (self.master, self.dense.size);
         self.parts[0].squares.matrix = std::mem::take(&mut self.dense.entries);
-        self.parts.par_iter_mut().try_for_each(|part| part.form(master, weights, self.alarm))?;
+        let formed =
+            self.parts.par_iter_mut().try_for_each(|part| part.form(master, weights, self.alarm));
         self.dense.entries = std::mem::take(&mut self.parts[0].squares.matrix);
+        self.team.agree(formed)?;
 
-        let (slacks, overloads) = weights[master.columns.len()..].split_at(rows);
+        let (slacks, overloads) = weights[master.columns.len()..].split_at(self.held);
         let lines = self.dense.entries.par_chunks_mut(rows.max(1)).enumerate();
         lines.for_each(|(row, line)| {
             for part in &self.parts[1..] {
                 let terms = &part.squares.matrix[row * rows..][..=row];
                 line.iter_mut().zip(terms).for_each(|(entry, term)| *entry += term);
             }
-            line[row] += slacks[row] + overloads[row];
+            if row < self.held {
+                line[row] += slacks[row] + overloads[row];
+            }
             if let Some(entry) = self.stretch.get(row) {
                 let factor = weights[weights.len() - 1] * entry;
                 line[..=row]
@@ -155,13 +178,14 @@ impl System for PathSystem<'_> {
                     .for_each(|(sum, entry)| *sum += factor * entry);
             }
         });
-        self.dense.factor(self.alarm)
+        self.dense.factor_sum(self.team, self.alarm)
     }
 
     fn solve(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]) {
-        let (master, rows) = (self.master, self.dense.size);
+        let (master, rows) = (self.master, self.held);
         let (paths, others) = f.split_at_mut(master.columns.len());
-        let (dy, amounts) = g.split_at_mut(rows);
+        let (held, amounts) = g.split_at_mut(rows);
+        let dy = &mut self.over_all_rows(held)[..];
         let other_weights = &weights[paths.len()..];
 
         // The rows' right-hand side is what is left to do after the best `dx` for `dy = 0`.
@@ -182,7 +206,8 @@ impl System for PathSystem<'_> {
                 columns.zip(&dx).for_each(|(column, dx)| master.columns.spread(column, -dx, rhs));
             }
         });
-        self.dense.solve(dy);
+        self.dense.solve_sum(dy, self.team);
+        held.copy_from_slice(&dy[..rows]);
 
         for row in 0..rows {
             others[row] = other_weights[row] * (dy[row] - others[row]);

@@ -10,6 +10,7 @@ use super::*;
 use crate::control::{Alarm, Event};
 use crate::interior::System;
 use crate::model::Status;
+use crate::team::Team;
 use crate::testing::seeds;
 use crate::verify::{Verdict, judge_routing, largest_share};
 
@@ -109,9 +110,9 @@ fn random_networks_end_with_a_proof() {
 fn the_share_that_fits_is_bracketed_closely_and_proven() {
     for seed in seeds(60) {
         let network = random_network(seed);
-        let share = share_that_fits(&network, &Alarm::default());
+        let share = share_that_fits(&network, &Team::default(), &Alarm::default());
         assert!(share.at_most <= 1.01 * share.fits, "seed {seed}: {share:?}");
-        if let Some(proven) = largest_share(&network, &share.lengths) {
+        if let Some(proven) = largest_share(&Team::default(), &network, &share.lengths) {
             assert!(
                 (proven - share.at_most).abs() <= 1e-9 * proven,
                 "seed {seed}: {proven} {share:?}"
@@ -152,7 +153,7 @@ fn a_destination_out_of_reach_is_proven_so_or_left_unmet() {
     for last_arc in [(1, 2, 1.0, 0.0), (2, 1, 1.0, 5.0)] {
         let mut cut_off = network(&[(0, 1, 1.0, 3.0), last_arc], &[(0, 1, 5.0), (0, 2, 2.0)]);
         assert_eq!(judged(&cut_off, &Settings::default()).1.proven, Some(Status::Infeasible));
-        assert_eq!(share_that_fits(&cut_off, &Alarm::default()).at_most, 0.0);
+        assert_eq!(share_that_fits(&cut_off, &Team::default(), &Alarm::default()).at_most, 0.0);
         cut_off.unmet_cost = Some(10.0);
         let (attempt, verdict) = judged(&cut_off, &Settings::default());
         assert_eq!(verdict.proven, Some(Status::Optimal));
@@ -224,7 +225,7 @@ fn demands_with_the_same_detour_make_one_choice_of_the_arcs_that_differ() {
     let arcs =
         [(0, 2, 1.0, 9.0), (1, 2, 2.0, 9.0), (2, 3, 1.0, 9.0), (2, 3, 4.0, 9.0), (3, 4, 1.0, 9.0)];
     let network = network(&arcs, &[(0, 3, 1.0), (0, 4, 2.0), (1, 4, 4.0), (1, 2, 8.0)]);
-    let mut pool = Pool::new(&network, None);
+    let mut pool = Pool::new(&network, None, &Team::default());
     for prices in [[0.0; 5], [0.0, 0.0, 5.0, 0.0, 0.0]] {
         pool.price(&prices, 0.0, &Alarm::default()).unwrap();
     }
@@ -239,11 +240,11 @@ fn demands_with_the_same_detour_make_one_choice_of_the_arcs_that_differ() {
 
 #[test]
 fn the_path_system_solves_its_equations() {
-    let (network, alarm) = (grid(5), Alarm::default());
+    let (network, team, alarm) = (grid(5), Team::default(), Alarm::default());
     let mut random = ChaCha8Rng::seed_from_u64(1);
     let mut numbers =
         |count| (0..count).map(|_| random.random_range(0.1..9.0)).collect::<Vec<f64>>();
-    let (arcs, mut pool) = (network.arcs(), Pool::new(&network, None));
+    let (arcs, mut pool) = (network.arcs(), Pool::new(&network, None, &Team::default()));
     for _ in 0..4 {
         pool.price(&numbers(arcs), 0.0, &alarm).unwrap();
     }
@@ -253,7 +254,7 @@ fn the_path_system_solves_its_equations() {
     let (weights, f, g, stretch) =
         (numbers(columns), numbers(columns), numbers(rows), numbers(arcs));
     let (mut dx, mut dy, mut system) =
-        (f.clone(), g.clone(), PathSystem::new(&master, &stretch, &alarm));
+        (f.clone(), g.clone(), PathSystem::new(&master, &stretch, &team, &alarm));
     system.factor(&weights).unwrap();
     system.solve(&weights, &mut dx, &mut dy);
 

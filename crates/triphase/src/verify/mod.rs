@@ -7,7 +7,9 @@ pub(crate) use lp::{
     Verdict, crossed_bounds, farkas_gain, judge, judge_share, max_violation, proves_infeasible,
     relative_gap, violation,
 };
-pub(crate) use network::{broken_route, distances, judge_routing, largest_share};
+pub(crate) use network::{
+    broken_route, distances, judge_routing, judge_routing_with, largest_share,
+};
 
 #[cfg(test)]
 mod tests;

@@ -7,6 +7,7 @@ use crate::Settings;
 use crate::control::finite;
 use crate::model::{Network, Route, Routes, Routing, Status};
 use crate::network::{Digraph, ShortestPaths};
+use crate::team::Team;
 
 /// A ray must show that this share of the demand, at least, is too much. That is far above the
 /// rounding error of its two sums.
@@ -14,13 +15,28 @@ const RAY_MARGIN: f64 = 1e-10;
 
 /// Recomputes everything that `routing` could claim about `network`.
 pub(crate) fn judge_routing(network: &Network, routing: &Routing, settings: &Settings) -> Verdict {
-    let routes = routing.routes.as_ref();
-    let max_violation = routes.map(|routes| max_violation(network, routes));
+    judge_routing_with(&Team::default(), network, routing, settings)
+}
+
+/// The same for the first rank's `routing`. Each rank searches from its own origins.
+pub(crate) fn judge_routing_with(
+    team: &Team,
+    network: &Network,
+    routing: &Routing,
+    settings: &Settings,
+) -> Verdict {
+    let (prices, ray) = team.broadcast(|| (routing.prices.clone(), routing.ray.clone()));
+    let (max_violation, objective) = team.broadcast(|| {
+        let routes = routing.routes.as_ref();
+        (
+            routes.map(|routes| max_violation(network, routes)),
+            routes.and_then(|routes| finite(routes.objective(network))),
+        )
+    });
     let feasible = max_violation.is_some_and(|worst| worst <= settings.feasibility_tolerance);
-    let objective = routes.and_then(|routes| finite(routes.objective(network)));
-    let bound = routing.prices.as_deref().and_then(|prices| price_bound(network, prices));
+    let bound = prices.and_then(|prices| price_bound(team, network, &prices));
     let gap = objective.zip(bound).map(|(objective, bound)| relative_gap(objective, bound));
-    let proven = if routing.ray.as_deref().is_some_and(|ray| proves_no_fit(network, ray)) {
+    let proven = if ray.is_some_and(|ray| proves_no_fit(team, network, &ray)) {
         Some(Status::Infeasible)
     } else if feasible && gap.is_some_and(|gap| gap <= settings.gap) {
         Some(Status::Optimal)
@@ -68,29 +84,31 @@ pub(crate) fn max_violation(network: &Network, routes: &Routes) -> f64 {
 }
 
 /// The Lagrangian bound on the objective that `prices` prove.
-fn price_bound(network: &Network, prices: &[f64]) -> Option<f64> {
+fn price_bound(team: &Team, network: &Network, prices: &[f64]) -> Option<f64> {
     let rent = capacity_value(network, prices)?;
     let lengths: Vec<f64> = network.cost.iter().zip(prices).map(|(c, price)| c + price).collect();
     if lengths.iter().any(|&length| length < 0.0) {
         return None;
     }
-    finite(demand_value(network, &lengths, network.unmet_cost.unwrap_or(f64::INFINITY)) - rent)
+    finite(
+        demand_value(team, network, &lengths, network.unmet_cost.unwrap_or(f64::INFINITY)) - rent,
+    )
 }
 
 /// Whether `ray` proves that the demand does not fit. With an unmet cost it always fits.
-fn proves_no_fit(network: &Network, ray: &[f64]) -> bool {
+fn proves_no_fit(team: &Team, network: &Network, ray: &[f64]) -> bool {
     network.unmet_cost.is_none()
-        && largest_share(network, ray).is_some_and(|share| share < 1.0 - RAY_MARGIN)
+        && largest_share(team, network, ray).is_some_and(|share| share < 1.0 - RAY_MARGIN)
 }
 
 /// A share of the demand that no flow can exceed: carrying all of it would use more length than
 /// the arcs have to offer.
-pub(crate) fn largest_share(network: &Network, lengths: &[f64]) -> Option<f64> {
+pub(crate) fn largest_share(team: &Team, network: &Network, lengths: &[f64]) -> Option<f64> {
     // Scaled so that no sum overflows, which would pass for a destination out of reach.
     let longest = lengths.iter().fold(f64::MIN_POSITIVE, |most, &length| most.max(length));
     let lengths: Vec<f64> = lengths.iter().map(|length| length / longest).collect();
     let offered = capacity_value(network, &lengths)?;
-    finite(offered / demand_value(network, &lengths, f64::INFINITY))
+    finite(offered / demand_value(team, network, &lengths, f64::INFINITY))
 }
 
 /// `Σ value · capacity`, if each value is finite, zero or more, and zero on an unlimited arc.
@@ -101,26 +119,33 @@ fn capacity_value(network: &Network, values: &[f64]) -> Option<f64> {
 }
 
 /// `Σ amount · min(distance, most)`.
-fn demand_value(network: &Network, lengths: &[f64], most: f64) -> f64 {
-    let demands = network.demands.iter().zip(distances(network, lengths));
-    demands.fold(0.0, |sum, (demand, distance)| sum + demand.amount * distance.min(most))
+fn demand_value(team: &Team, network: &Network, lengths: &[f64], most: f64) -> f64 {
+    let demands = network.demands.iter().zip(own_distances(team, network, lengths));
+    team.total(
+        demands.fold(0.0, |sum, (demand, distance)| sum + demand.amount * distance.min(most)),
+    )
 }
 
 /// For each demand, the length of its shortest route: infinite if it has none.
 pub(crate) fn distances(network: &Network, lengths: &[f64]) -> Vec<f64> {
+    own_distances(&Team::default(), network, lengths)
+}
+
+/// The same, but zero for the demands of other ranks.
+fn own_distances(team: &Team, network: &Network, lengths: &[f64]) -> Vec<f64> {
     let through = |node: usize| network.through[node];
     let graph = Digraph::new(network.nodes(), &network.tail, &network.head, through);
-    let origins = network.origins();
+    let origins = network.origins_of(team);
     let trees = origins.par_iter().map_init(
         || ShortestPaths::new(&graph),
-        |tree, origin| {
+        |tree, (_, origin)| {
             tree.search(origin.node as usize, lengths);
             let demands = origin.demands.iter().map(|&index| network.demands[index as usize]);
             demands.map(|demand| tree.distance(demand.destination as usize)).collect()
         },
     );
     let mut distances = vec![0.0; network.demands.len()];
-    for (origin, found) in origins.iter().zip(trees.collect::<Vec<Vec<f64>>>()) {
+    for ((_, origin), found) in origins.iter().zip(trees.collect::<Vec<Vec<f64>>>()) {
         origin.demands.iter().zip(found).for_each(|(&index, d)| distances[index as usize] = d);
     }
     distances

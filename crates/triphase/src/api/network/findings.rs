@@ -37,9 +37,9 @@ pub(super) fn of_no_fit(network: &Network, ray: &[f64], monitor: &Monitor) -> Ne
         return NetworkReport { share_that_fits: Some(0.0), share_at_most: Some(0.0), ..report };
     }
     monitor.note(LOOKING_FOR_SHARE);
-    let share = paths::share_that_fits(network, &monitor.alarm);
+    let share = paths::share_that_fits(network, &monitor.team, &monitor.alarm);
     let rays = [&share.lengths, ray].into_iter();
-    let proofs = rays.filter_map(|ray| Some((largest_share(network, ray)?, ray)));
+    let proofs = rays.filter_map(|ray| Some((largest_share(&monitor.team, network, ray)?, ray)));
     if let Some((most, ray)) = proofs.min_by(|a, b| a.0.total_cmp(&b.0)) {
         report.share_that_fits = Some(share.fits.min(most));
         report.share_at_most = Some(most);

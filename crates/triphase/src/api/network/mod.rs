@@ -23,7 +23,7 @@ use crate::formats::input::Input;
 use crate::formats::network::{self as files, FlowModel, NetworkOptions, Opened};
 use crate::model::{ArcModel, Loads, Network, Topology};
 use crate::resume::{Resume, arc_flows};
-use crate::verify::judge_routing;
+use crate::verify::{judge_routing, judge_routing_with};
 use crate::{Error, Method, Settings, Shape, Status, paths};
 
 /// The most rows and columns, together, of an arc formulation that is made in order to be solved.
@@ -148,7 +148,7 @@ fn solve_on_paths(
     monitor: &Monitor,
 ) -> Answer {
     let attempt = paths::solve(network, settings, monitor);
-    let verdict = judge_routing(network, &attempt.solution, settings);
+    let verdict = judge_routing_with(&monitor.team, network, &attempt.solution, settings);
     let routing = &attempt.solution;
     let report = match routing.ray.as_deref() {
         Some(ray) if verdict.proven == Some(Status::Infeasible) => {

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::{DROPPED_PIVOT, RELATIVE_SHIFT};
 use crate::control::Alarm;
 use crate::interior::Breakdown;
+use crate::team::Team;
 
 /// Pivots eliminated together, and rows in one parallel update: enough for fast matrix products.
 const STRIP: usize = 64;
@@ -41,7 +42,31 @@ impl DenseFactor {
         }
     }
 
-    pub fn factor(&mut self, alarm: &Alarm) -> Result<(), Breakdown> {
+    /// Factors the sum of the ranks' matrices, on the first. Only the triangle travels.
+    pub fn factor_sum(&mut self, team: &Team, alarm: &Alarm) -> Result<(), Breakdown> {
+        let (size, packed) = (self.size, |row: usize| row * (row + 1) / 2);
+        if !team.is_alone() {
+            (0..size).for_each(|i| self.entries.copy_within(i * size..=i * size + i, packed(i)));
+            team.sum_on_first(&mut self.entries[..packed(size)]);
+        }
+        team.broadcast(|| {
+            for i in (0..size).rev().filter(|_| !team.is_alone()) {
+                self.entries.copy_within(packed(i)..packed(i + 1), i * size);
+            }
+            self.factor(alarm)
+        })
+    }
+
+    /// Solves for the sum of the ranks' `rhs`, and gives each rank the solution.
+    pub fn solve_sum(&self, rhs: &mut [f64], team: &Team) {
+        team.sum_on_first(rhs);
+        if team.is_first() {
+            self.solve(rhs);
+        }
+        team.copy_from_first(rhs);
+    }
+
+    fn factor(&mut self, alarm: &Alarm) -> Result<(), Breakdown> {
         for part in [0..self.negative, self.negative..self.size] {
             for i in part.clone() {
                 self.entries[i * self.size + i] *= 1.0 + RELATIVE_SHIFT;
@@ -58,7 +83,7 @@ impl DenseFactor {
         Ok(())
     }
 
-    pub fn solve(&self, rhs: &mut [f64]) {
+    fn solve(&self, rhs: &mut [f64]) {
         let factor = MatRef::from_row_major_slice(&self.entries, self.size, self.size);
         let mut rhs = MatMut::from_column_major_slice_mut(rhs, self.size, 1);
         solve_unit_lower_triangular_in_place(factor, rhs.rb_mut(), Par::Seq);

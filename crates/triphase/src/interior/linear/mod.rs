@@ -11,6 +11,8 @@
 //! The last two rows are the *border*, and `C_k` is the part of the first row under it. Each block
 //! factors its sparse `M_k` and subtracts `C_k' M_k^-1 C_k` from the border's dense matrix, which
 //! is factored last.
+//!
+//! In a team each rank has some of the blocks. The first sums the border's matrix and factors it.
 
 mod block;
 mod dense;
@@ -29,6 +31,7 @@ use super::layout::Shape;
 use super::{Breakdown, System};
 use crate::control::{Alarm, timed};
 use crate::model::SparseMatrix;
+use crate::team::Team;
 use block::{Block, Room};
 pub(crate) use dense::DenseFactor;
 use elimination::Workspace;
@@ -63,12 +66,13 @@ pub(super) struct BlockSystem {
     partial_sums: Vec<Vec<f64>>,
     /// A vector over the border.
     border: Vec<f64>,
+    team: Team,
     alarm: Alarm,
 }
 
 impl BlockSystem {
     /// Analyses the matrix with these columns. `None` if it is too large, or the alarm rang.
-    pub fn new(matrix: &SparseMatrix, shape: Shape, alarm: &Alarm) -> Option<Self> {
+    pub fn new(matrix: &SparseMatrix, shape: Shape, team: &Team, alarm: &Alarm) -> Option<Self> {
         let size = shape.border();
         let copies = (BORDER_ENTRIES / (size * size).max(1)).min(rayon::current_num_threads());
         if copies == 0 {
@@ -80,14 +84,15 @@ impl BlockSystem {
         let links_by_row = links.transposed(shape.first_coupling() + shape.coupling);
         let analyse =
             |k| alarm.rung().is_none().then(|| Block::new(matrix, &links_by_row, &shape, k))?;
-        let mut blocks: Vec<Block> =
-            (0..shape.blocks()).into_par_iter().map(analyse).collect::<Option<_>>()?;
+        let blocks: Option<Vec<Block>> = (0..shape.blocks()).into_par_iter().map(analyse).collect();
+        let mut blocks = team.agree(blocks.ok_or(Breakdown)).ok()?;
         let tasks = share_out(&blocks, copies);
         Some(Self {
-            coupling_places: reorder_border(&mut blocks, &shape),
+            coupling_places: reorder_border(&mut blocks, &shape, team),
             schur: DenseFactor::new(size, shape.links),
             partial_sums: vec![vec![0.0; size * size]; tasks.len() - 1],
             border: vec![0.0; size],
+            team: team.clone(),
             alarm: alarm.clone(),
             shape,
             blocks,
@@ -102,10 +107,13 @@ impl BlockSystem {
         blocks.filter(|(_, block)| block.rows() > 0).map(|(&row, block)| (row, block.seconds))
     }
 
-    fn read_coupling(&mut self, values: &[f64]) {
+    /// Sets `border` to this rank's entries for its links and for the coupling rows, and else zero.
+    fn read_border(&mut self, links: &[f64], coupling: &[f64]) {
+        self.border.fill(0.0);
+        self.border[self.shape.own_links.start..][..links.len()].copy_from_slice(links);
         self.coupling_places
             .iter()
-            .zip(values)
+            .zip(coupling)
             .for_each(|(&place, &value)| self.border[place as usize] = value);
     }
 
@@ -128,7 +136,8 @@ impl BlockSystem {
     /// Adds the terms that belong to no block to the border's matrix.
     fn add_border_terms(&mut self, weights: &[f64]) {
         let (size, entries) = (self.schur.size, &mut self.schur.entries);
-        for (link, weight) in weights[self.shape.first_link()..].iter().enumerate() {
+        for (link, weight) in self.shape.own_links.clone().zip(&weights[self.shape.first_link()..])
+        {
             entries[link * size + link] -= weight.recip();
             for (row, value) in self.links.lane(link) {
                 if let Some(coupling) = row.checked_sub(self.shape.first_coupling()) {
@@ -136,7 +145,9 @@ impl BlockSystem {
                 }
             }
         }
-        (self.shape.links..size).for_each(|place| entries[place * size + place] += ABSOLUTE_SHIFT);
+        if self.team.is_first() {
+            (self.shape.links..size).for_each(|at| entries[at * size + at] += ABSOLUTE_SHIFT);
+        }
     }
 }
 
@@ -148,26 +159,44 @@ impl System for BlockSystem {
         });
         self.border.fill(0.0);
         self.gather_border();
+
+        let mut links = vec![0.0; self.shape.links];
+        links[self.shape.own_links.clone()].copy_from_slice(&x[self.shape.first_link()..]);
+        self.team.sum(&mut links);
+        for (link, x) in links.into_iter().enumerate().filter(|&(_, x)| x != 0.0) {
+            for (row, value) in self.links.lane(link) {
+                *match row.checked_sub(self.shape.first_coupling()) {
+                    Some(coupling) => &mut self.border[self.coupling_places[coupling] as usize],
+                    None => &mut product[row],
+                } += x * value;
+            }
+        }
+        self.team.sum_on_first(&mut self.border[self.shape.links..]);
         self.write_coupling(&mut product[self.shape.first_coupling()..]);
-        self.links.add_product(&x[self.shape.first_link()..], product);
     }
 
     fn multiply_transposed(&mut self, y: &[f64], product: &mut [f64]) {
-        self.read_coupling(&y[self.shape.first_coupling()..]);
+        self.read_border(&[], &y[self.shape.first_coupling()..]);
+        self.team.copy_from_first(&mut self.border[self.shape.links..]);
         let parts = cut(product, self.blocks.iter().map(|block| block.columns.len()));
         self.blocks.par_iter_mut().zip(parts).enumerate().for_each(|(k, (block, product))| {
             block.multiply_transposed(&y[self.shape.rows(k)], &self.border, product);
         });
-        for (link, product) in product[self.shape.first_link()..].iter_mut().enumerate() {
-            *product = self.links.dot(link, y);
-        }
+        let dual = |row: usize| match row.checked_sub(self.shape.first_coupling()) {
+            Some(coupling) => self.border[self.coupling_places[coupling] as usize],
+            None => y[row],
+        };
+        let charge = |link| self.links.lane(link).fold(0.0, |sum, (row, a)| sum + a * dual(row));
+        let mut links: Vec<f64> = (0..self.shape.links).map(charge).collect();
+        self.team.sum(&mut links);
+        product[self.shape.first_link()..].copy_from_slice(&links[self.shape.own_links.clone()]);
     }
 
     fn factor(&mut self, weights: &[f64]) -> Result<(), Breakdown> {
         let size = self.schur.size;
         let sums = [&mut self.schur.entries].into_par_iter().chain(&mut self.partial_sums);
         let tasks = cut(&mut self.blocks, self.tasks.iter().copied());
-        sums.zip(tasks).try_for_each(|(sum, blocks)| {
+        let eliminated = sums.zip(tasks).try_for_each(|(sum, blocks)| {
             sum.fill(0.0);
             let mut room = Workspace::default();
             blocks.iter_mut().try_for_each(|block| match self.alarm.rung() {
@@ -177,7 +206,8 @@ impl System for BlockSystem {
                     block.elimination.run(weights, (sum, size), &mut room, &self.alarm)
                 }),
             })
-        })?;
+        });
+        self.team.agree(eliminated)?;
         for sum in &self.partial_sums {
             let rows =
                 self.schur.entries.par_chunks_mut(size.max(1)).zip(sum.par_chunks(size.max(1)));
@@ -185,7 +215,7 @@ impl System for BlockSystem {
         }
         self.schur.fold();
         self.add_border_terms(weights);
-        self.schur.factor(&self.alarm)
+        self.schur.factor_sum(&self.team, &self.alarm)
     }
 
     fn solve(&mut self, weights: &[f64], f: &mut [f64], g: &mut [f64]) {
@@ -196,11 +226,10 @@ impl System for BlockSystem {
             block.reduce(&weights[columns.clone()], &f[columns], &g[self.shape.rows(k)], room);
         });
 
-        self.border[..link_f.len()].copy_from_slice(link_f);
-        self.read_coupling(coupling_g);
+        self.read_border(link_f, coupling_g);
         self.gather_border();
-        self.schur.solve(&mut self.border);
-        link_f.copy_from_slice(&self.border[..self.shape.links]);
+        self.schur.solve_sum(&mut self.border, &self.team);
+        link_f.copy_from_slice(&self.border[self.shape.own_links.clone()]);
         self.write_coupling(coupling_g);
 
         let f = cut(f, self.blocks.iter().map(|block| block.columns.len()));
@@ -217,20 +246,22 @@ impl System for BlockSystem {
 
 /// Moves the coupling rows to the order in which the blocks' lanes meet them, and returns their
 /// places. Blocks that are alike then add each panel to a few neighbouring cache lines.
-fn reorder_border(blocks: &mut [Block], shape: &Shape) -> Vec<u32> {
-    let mut moved: Vec<Option<u32>> =
-        (0..shape.border()).map(|place| (place < shape.links).then_some(place as u32)).collect();
-    let mut next = shape.links as u32;
-    let mut move_place = |place: usize| {
-        *moved[place].get_or_insert_with(|| {
-            next += 1;
-            next - 1
-        })
+fn reorder_border(blocks: &mut [Block], shape: &Shape, team: &Team) -> Vec<u32> {
+    let met = blocks.iter().flat_map(|block| &block.elimination.places).copied();
+    let without_repeats = |mut places: Vec<u32>| {
+        let mut seen = vec![false; shape.border()];
+        places.retain(|&place| !std::mem::replace(&mut seen[place as usize], true));
+        places
     };
+    let met = without_repeats((0..shape.links as u32).chain(met).collect());
+    let mut order = team.reduce(met, |first, then| without_repeats([first, then].concat()));
+    order.extend(0..shape.border() as u32);
+    let mut moved = vec![0; shape.border()];
+    (0..).zip(without_repeats(order)).for_each(|(to, from)| moved[from as usize] = to);
     for place in blocks.iter_mut().flat_map(|block| &mut block.elimination.places) {
-        *place = move_place(*place as usize);
+        *place = moved[*place as usize];
     }
-    (shape.links..shape.border()).map(move_place).collect()
+    moved.split_off(shape.links)
 }
 
 /// Cuts consecutive parts of the given lengths from the front of `whole`.

@@ -5,7 +5,7 @@ use super::*;
 use crate::interior::layout::Layout;
 use crate::interior::standard::StandardForm;
 use crate::interior::tests::production;
-use crate::model::{ColumnPlace, Partition};
+use crate::model::{ColumnPlace, Partition, Share};
 
 /// The border spans several strips and panels, and has both of its parts.
 #[test]
@@ -17,13 +17,13 @@ fn a_solve_meets_the_equations_of_the_whole_matrix() {
         partition.columns.push(ColumnPlace::Linking);
     }
     let StandardForm { problem, matrix, shape, .. } =
-        StandardForm::new(&lp, &Layout::new(&lp, &partition));
+        StandardForm::new(&Share::whole(&lp), &partition);
     assert_eq!((shape.links, shape.coupling), (70, 150));
     let mut draw =
         |count: usize| (0..count).map(|_| random.random_range(0.1..3.0)).collect::<Vec<f64>>();
     let (weights, f, g) = (draw(matrix.lanes()), draw(matrix.lanes()), draw(problem.rhs.len()));
 
-    let mut system = BlockSystem::new(&matrix, shape, &Alarm::default()).unwrap();
+    let mut system = BlockSystem::new(&matrix, shape, &Team::default(), &Alarm::default()).unwrap();
     let (mut dx, mut dy) = (f.clone(), g.clone());
     system.factor(&weights).unwrap();
     system.solve(&weights, &mut dx, &mut dy);
@@ -46,5 +46,5 @@ fn a_column_in_all_rows_of_a_long_block_joins_the_border() {
     let (mut lp, _) = production(1, 12);
     let dense = lp.add_column(1.0, 0.0, 1.0, (0..lp.rows()).map(|row| (row, 1.0)));
     let partition = Partition::from_rows(&lp, |_| Some(0));
-    assert_eq!(Layout::new(&lp, &partition).links, [dense as u32]);
+    assert_eq!(Layout::new(&Share::whole(&lp), &partition).links, [Some(dense as u32)]);
 }

@@ -10,7 +10,10 @@
 //!
 //! where `sign` is 1 at a lower bound and -1 at an upper one. This module never sees `A`: a
 //! [`System`] does the linear algebra. The caller takes one step at a time and decides when to stop.
+//!
+//! In a team each row and each column is on one rank, and every function here is collective.
 
+mod iterate;
 mod newton;
 mod pair;
 mod pairs;
@@ -20,9 +23,13 @@ mod tests;
 
 use rayon::prelude::*;
 
+pub(super) use iterate::Iterate;
 use newton::{Direction, Newton};
 use pair::Lengths;
 use pairs::{Aim, CHUNK, Pairs};
+use serde::{Deserialize, Serialize};
+
+use crate::team::Team;
 
 /// A step aims at no more than this share of the mean product. Mehrotra's rule asks for more after
 /// a short predictor, but the correctors centre the point at less cost.
@@ -60,7 +67,7 @@ pub(crate) trait System {
 }
 
 /// No step could be taken: the numbers failed, or the system was told to stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Breakdown;
 
 /// The vectors of the problem. Scale them so that typical values and costs are near 1.
@@ -71,10 +78,12 @@ pub(crate) struct Problem {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
     pub rhs: Vec<f64>,
+    /// The ranks that hold the other rows and columns.
+    pub team: Team,
 }
 
 /// How far a point is from optimal.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Progress {
     /// `c'x`.
     pub objective: f64,
@@ -86,6 +95,19 @@ pub(crate) struct Progress {
     pub complementarity: f64,
     /// The complementarity plus the worth of the residuals: an estimate of the objective's error.
     pub error: f64,
+}
+
+impl Progress {
+    /// Of two parts of a problem together.
+    fn join(self, other: Self) -> Self {
+        Self {
+            objective: self.objective + other.objective,
+            primal_residual: self.primal_residual.max(other.primal_residual),
+            dual_residual: self.dual_residual.max(other.dual_residual),
+            complementarity: self.complementarity + other.complementarity,
+            error: self.error + other.error,
+        }
+    }
 }
 
 /// A primal-dual point and the means to improve it.
@@ -134,6 +156,7 @@ impl Stepper {
     ) -> Result<Self, Breakdown> {
         let (rows, columns) = (problem.rhs.len(), problem.cost.len());
         let mut stepper = Self {
+            newton: Newton::new(rows, columns, &problem.team),
             problem,
             x,
             y,
@@ -141,7 +164,6 @@ impl Stepper {
             row_residual: vec![0.0; rows],
             column_residual: vec![0.0; columns],
             progress: Progress::default(),
-            newton: Newton::new(rows, columns),
             kept: Direction::new(rows, columns),
             trial: Direction::new(rows, columns),
         };
@@ -229,8 +251,8 @@ impl Stepper {
             progress.primal_residual = progress.primal_residual.max(residual.abs());
             progress.error += (*residual * y).abs();
         }
-        self.progress = progress;
-        if progress.error.is_finite() { Ok(()) } else { Err(Breakdown) }
+        self.progress = self.problem.team.reduce(progress, Progress::join);
+        if self.progress.error.is_finite() { Ok(()) } else { Err(Breakdown) }
     }
 }
 

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::pairs::CHUNK;
 use super::{Breakdown, Progress, System, add_multiple};
+use crate::team::Team;
 
 /// A direction may miss its equations by this share of the residual that it should remove.
 const RESIDUAL_SHARE: f64 = 1e-2;
@@ -50,11 +51,16 @@ pub(super) struct Newton {
     rhs: Direction,
     miss: Direction,
     refined: Direction,
+    team: Team,
+    /// Of all ranks.
+    columns: usize,
 }
 
 impl Newton {
-    pub fn new(rows: usize, columns: usize) -> Self {
+    pub fn new(rows: usize, columns: usize, team: &Team) -> Self {
         Self {
+            team: team.clone(),
+            columns: team.total(columns),
             weights: vec![0.0; columns],
             allowed: (0.0, 0.0),
             trusted: false,
@@ -65,7 +71,7 @@ impl Newton {
     }
 
     pub fn factor(&mut self, system: &mut dyn System, at: &Progress) -> Result<(), Breakdown> {
-        let mean = at.complementarity / self.weights.len().max(1) as f64;
+        let mean = at.complementarity / self.columns.max(1) as f64;
         let allowed = |residual: f64| (RESIDUAL_SHARE * residual.max(1e-2 * mean)).max(NEGLIGIBLE);
         self.allowed = (allowed(at.primal_residual), allowed(at.dual_residual));
         self.trusted = false;
@@ -106,7 +112,7 @@ impl Newton {
         let rows = subtract_from(&mut self.miss.y, |i| self.rhs.y[i]);
         let columns =
             subtract_from(&mut self.miss.x, |j| self.rhs.x[j] + direction.x[j] / self.weights[j]);
-        (rows / self.allowed.0).max(columns / self.allowed.1)
+        self.team.max((rows / self.allowed.0).max(columns / self.allowed.1))
     }
 }
 

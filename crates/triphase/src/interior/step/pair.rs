@@ -1,5 +1,7 @@
 //! One bound's slack and dual, and how far a step may take them.
 
+use serde::{Deserialize, Serialize};
+
 /// A step covers at least and at most these shares of the way to the boundary.
 const STEP_SHARE: (f64, f64) = (0.9, 1.0 - 1e-6);
 
@@ -48,7 +50,7 @@ impl Pair {
 }
 
 /// The pair that first reaches zero along a direction.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Blocker {
     /// One over the step length at which it does. Zero if none blocks.
     pub rate: f64,

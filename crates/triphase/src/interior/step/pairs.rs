@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::pair::{Blocker, Lengths, Pair};
 use super::{Problem, Progress};
+use crate::team::Team;
 
 /// Columns in one parallel task: enough to outweigh the scheduling, few enough to stay in cache.
 pub(super) const CHUNK: usize = 4096;
@@ -43,6 +44,8 @@ struct Chunk {
 /// All pairs, with two directions: the kept one and the one on trial.
 pub(super) struct Pairs {
     chunks: Vec<Chunk>,
+    team: Team,
+    /// Of all ranks.
     count: usize,
     /// Primal and dual.
     kept_blockers: [Blocker; 2],
@@ -82,9 +85,10 @@ impl Pairs {
         };
         let chunks: Vec<Chunk> =
             (0..x.len()).into_par_iter().step_by(CHUNK).map(chunk_at).collect();
-        let count = chunks.iter().map(|chunk| chunk.pairs.len()).sum();
+        let count = problem.team.total(chunks.iter().map(|chunk| chunk.pairs.len()).sum());
         Self {
             chunks,
+            team: problem.team.clone(),
             count,
             kept_blockers: Default::default(),
             trial_blockers: Default::default(),
@@ -95,12 +99,23 @@ impl Pairs {
         self.chunks.iter_mut().flat_map(|chunk| &mut chunk.pairs)
     }
 
+    /// Has `visit` see each pair, and the entry of `by_column` for its column.
+    pub fn visit<T: Send>(
+        &mut self,
+        by_column: &mut [T],
+        visit: impl Fn(&mut Pair, &mut T) + Sync,
+    ) {
+        self.chunks.par_iter_mut().zip(by_column.par_chunks_mut(CHUNK)).for_each(|(chunk, own)| {
+            chunk.pairs.iter_mut().for_each(|pair| visit(pair, &mut own[pair.column as usize]));
+        });
+    }
+
     /// `total` for each pair.
     pub fn mean(&self, total: f64) -> f64 {
         total / self.count.max(1) as f64
     }
 
-    /// Turns `A'y` in `residuals` into the dual residuals, and measures all but the rows.
+    /// Turns `A'y` in `residuals` into the dual residuals, and measures this rank's columns.
     pub fn measure(&mut self, cost: &[f64], x: &[f64], residuals: &mut [f64]) -> Progress {
         let columns =
             (cost.par_chunks(CHUNK), x.par_chunks(CHUNK), residuals.par_chunks_mut(CHUNK));
@@ -125,12 +140,9 @@ impl Pairs {
             }
             part
         });
-        parts.collect::<Vec<_>>().iter().fold(Progress::default(), |all, part| Progress {
-            objective: all.objective + part.objective,
-            primal_residual: all.primal_residual.max(part.primal_residual),
-            dual_residual: all.dual_residual.max(part.dual_residual),
-            complementarity: all.complementarity + part.complementarity,
-            error: all.error + part.error + part.complementarity,
+        parts.collect::<Vec<_>>().iter().fold(Progress::default(), |all, &part| {
+            let all = all.join(part);
+            Progress { error: all.error + part.complementarity, ..all }
         })
     }
 
@@ -199,8 +211,8 @@ impl Pairs {
             [primal, dual]
         });
         let first = |a: Blocker, b: Blocker| if b.rate > a.rate { b } else { a };
-        self.trial_blockers =
-            blockers.reduce(Default::default, |a, b| [first(a[0], b[0]), first(a[1], b[1])]);
+        let firsts = |a: [Blocker; 2], b: [Blocker; 2]| [first(a[0], b[0]), first(a[1], b[1])];
+        self.trial_blockers = self.team.reduce(blockers.reduce(Default::default, firsts), firsts);
         boundary(self.trial_blockers)
     }
 
@@ -219,7 +231,7 @@ impl Pairs {
                 .map(|(pair, &kept)| pair.product_after(pair.changes(kept, dx), lengths))
                 .sum::<f64>()
         });
-        self.mean(sums.collect::<Vec<_>>().iter().sum()).max(0.0)
+        self.mean(self.team.total(sums.collect::<Vec<_>>().iter().sum())).max(0.0)
     }
 
     /// Follows the kept direction as far as leaves the blocking pairs a fair product.

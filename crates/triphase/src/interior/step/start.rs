@@ -2,6 +2,7 @@
 
 use super::pairs::Pairs;
 use super::{Breakdown, Problem, System};
+use crate::team::Team;
 
 /// The most negative slack or dual is shifted this many times its size.
 const OVERSHOOT: f64 = 1.5;
@@ -31,17 +32,18 @@ pub(super) fn point(
 
     let mut pairs = Pairs::new(problem, &x, &reduced);
     let far = FAR * x.iter().fold(1.0f64, |most, value| most.max(value.abs()));
-    shift_inside(&mut pairs, far);
+    shift_inside(&mut pairs, problem.team.max(far), &problem.team);
     Ok((x, y, pairs))
 }
 
 /// Makes every slack and dual positive, and their products alike.
-fn shift_inside(pairs: &mut Pairs, far: f64) {
+fn shift_inside(pairs: &mut Pairs, far: f64, team: &Team) {
     let (mut slack_shift, mut dual_shift) = (LEAST_SHIFT, LEAST_SHIFT);
     for pair in pairs.iter_mut() {
         slack_shift = slack_shift.max(-OVERSHOOT * pair.slack);
         dual_shift = dual_shift.max(-OVERSHOOT * pair.dual);
     }
+    (slack_shift, dual_shift) = (team.max(slack_shift), team.max(dual_shift));
     let (mut products, mut slacks, mut duals) = (0.0, 0.0, 0.0);
     for pair in pairs.iter_mut() {
         let (slack, dual) = (pair.slack.min(far) + slack_shift, pair.dual + dual_shift);
@@ -49,6 +51,7 @@ fn shift_inside(pairs: &mut Pairs, far: f64) {
         slacks += slack;
         duals += dual;
     }
+    let [products, slacks, duals] = [products, slacks, duals].map(|sum: f64| team.total(sum));
     slack_shift += 0.5 * products / duals;
     dual_shift += 0.5 * products / slacks;
     for pair in pairs.iter_mut() {

@@ -34,6 +34,7 @@ fn a_knapsack_with_every_kind_of_bound_converges() {
         lower: vec![0.0, 1.0, -INFINITY, -INFINITY, -2.0],
         upper: vec![3.0, INFINITY, 4.0, INFINITY, 1e12],
         rhs: vec![10.0],
+        team: Team::default(),
     };
     let mut system = OneRow(vec![1.0, 1.0, 1.0, 2.0, 1.0]);
     let mut stepper = Stepper::start(problem, &mut system).unwrap();

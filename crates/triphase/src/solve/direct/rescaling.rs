@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::model::{Lp, Solution};
+use crate::model::{Lp, Solution, power_of_two};
 
 /// HiGHS drops smaller entries, and its own scaling cannot tame larger ones.
 const USUAL_ENTRY: RangeInclusive<f64> = 2e-9..=1e12;
@@ -51,9 +51,9 @@ impl Rescaling {
         let shift = middle(column_bounds.chain(row_bounds));
         let cost = -shift - middle(lp.cost.iter().copied().zip(column.iter().copied()));
         Self {
-            row: row.iter().map(|exponent| power_of_two(exponent - shift)).collect(),
-            column: column.iter().map(|exponent| power_of_two(exponent + shift)).collect(),
-            cost: power_of_two(cost),
+            row: row.iter().map(|exponent| factor(exponent - shift)).collect(),
+            column: column.iter().map(|exponent| factor(exponent + shift)).collect(),
+            cost: factor(cost),
         }
     }
 
@@ -108,8 +108,8 @@ fn middle(numbers: impl Iterator<Item = (f64, f64)>) -> f64 {
     }
 }
 
-fn power_of_two(exponent: f64) -> f64 {
-    2f64.powi(exponent.round().clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) as i32)
+fn factor(exponent: f64) -> f64 {
+    power_of_two(exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT).exp2())
 }
 
 fn largest_finite(numbers: &[f64]) -> f64 {
