@@ -9,11 +9,12 @@ use triphase::{Method, ReadOptions, Settings};
 
 use crate::commands::generate::GenerateArgs;
 use crate::commands::manual::{CompletionsArgs, ManArgs};
+use crate::commands::split::SplitArgs;
 
 /// Far more than any machine has cores, and few enough to start at once.
 pub const MOST_THREADS: usize = 4096;
 
-const EXIT_CODES: &str = "Exit codes: 0 optimal, 1 bad input or I/O failure, 2 bad usage, \
+pub const EXIT_CODES: &str = "Exit codes: 0 optimal, 1 bad input or I/O failure, 2 bad usage, \
                           3 infeasible or a failed check, 4 unbounded, 5 stopped early.";
 
 /// Solves linear programs, and finds and uses their blocks by itself.
@@ -37,6 +38,8 @@ pub enum Command {
     Convert(ConvertArgs),
     /// Make a sample model of any size.
     Generate(GenerateArgs),
+    /// Write a model as a folder with one file for each block, for triphase-mpi.
+    Split(SplitArgs),
     /// Print a script with which a shell completes commands and options.
     Completions(CompletionsArgs),
     /// Print the man page.
@@ -46,7 +49,7 @@ pub enum Command {
 /// A model, and how to read it.
 #[derive(Args)]
 pub struct ModelArgs {
-    /// The model's file, plain or compressed, a folder of CSV tables, or - for standard input.
+    /// The model's file, plain or compressed, a split folder, a folder of CSV tables, or - for standard input.
     pub model: PathBuf,
     /// Threads to use [default: all cores].
     #[arg(long, value_name = "N", value_parser = threads)]

@@ -154,7 +154,10 @@ pub(crate) struct Monitor<'a> {
     pub alarm: Alarm,
     pub started: Instant,
     pub listener: &'a (dyn Fn(&Event) + Sync),
+    /// The ranks that run this method together.
     pub team: Team,
+    /// The ranks that wait until this one, their first, calls them to a job.
+    pub crew: Option<&'a Team>,
     pub resume: Resume<'a>,
 }
 
@@ -163,7 +166,7 @@ impl Monitor<'_> {
     #[cfg(test)]
     pub fn silent() -> Self {
         let (alarm, team, resume) = Default::default();
-        Self { alarm, started: Instant::now(), listener: &|_| {}, team, resume }
+        Self { alarm, started: Instant::now(), listener: &|_| {}, team, crew: None, resume }
     }
 
     /// The status to end with, once any rank's alarm has rung. Collective, so all leave together.

@@ -52,15 +52,11 @@ mod team;
 mod testing;
 mod verify;
 
-/// The seam behind `triphase-mpi`. **Unstable**: any version may change it.
-#[doc(hidden)]
-pub mod ranks {
-    pub use crate::team::{Team, Traffic, Transport};
-}
-
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub use api::kernels;
+#[doc(hidden)]
+pub use api::ranks;
 pub use api::{
     Answer, BlockSize, Bottleneck, Check, Inspection, Model, NetworkReport, ReadOptions, Seconds,
     Shortfall, Start, check, ensure_writable, inspect, solve,

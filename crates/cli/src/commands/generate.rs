@@ -70,6 +70,18 @@ struct Target {
     /// Where to write the model. The suffix chooses the format and the compression.
     #[arg(long, short, value_name = "FILE")]
     output: PathBuf,
+    /// Write a split folder, block by block. Airlift and production also do for a name with no suffix.
+    #[arg(long)]
+    split: bool,
+}
+
+impl Target {
+    /// Whether a model that would otherwise be one file is to be a split folder.
+    fn is_folder(&self) -> bool {
+        let path = &self.output;
+        let is_stream = path.as_os_str() == "-" || path.metadata().is_ok_and(|it| !it.is_dir());
+        self.split || (path.extension().is_none() && !is_stream)
+    }
 }
 
 pub fn run(args: &GenerateArgs) -> Result<Exit, Error> {
@@ -77,13 +89,21 @@ pub fn run(args: &GenerateArgs) -> Result<Exit, Error> {
         Kind::Airlift { commodities, bases, days, ref target } => {
             let mut airlift = Airlift::default();
             (airlift.commodities, airlift.bases, airlift.days) = (commodities, bases, days);
-            airlift.build(target.seed)?.write(&target.output, console::log_warning)?;
+            if target.is_folder() {
+                airlift.write_split(target.seed, &target.output)?;
+            } else {
+                airlift.build(target.seed)?.write(&target.output, console::log_warning)?;
+            }
         }
         Kind::Production { plants, periods, items, materials, ref target } => {
             let mut production = Production::default();
             (production.plants, production.periods) = (plants, periods);
             (production.items, production.materials) = (items, materials);
-            production.build(target.seed)?.write(&target.output, console::log_warning)?;
+            if target.is_folder() {
+                production.write_split(target.seed, &target.output)?;
+            } else {
+                production.build(target.seed)?.write(&target.output, console::log_warning)?;
+            }
         }
         Kind::Roads { junctions, zones, ref target } => {
             let mut roads = Roads::default();
@@ -91,7 +111,9 @@ pub fn run(args: &GenerateArgs) -> Result<Exit, Error> {
             let model = roads.build(target.seed)?;
             let name =
                 target.output.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-            if name == "-"
+            if target.split {
+                model.write_split(&target.output, &Default::default(), console::log_warning)?;
+            } else if name == "-"
                 || name.split('.').skip(1).any(|suffix| suffix == "mps" || suffix == "lp")
             {
                 model.write(&target.output, console::log_warning)?;

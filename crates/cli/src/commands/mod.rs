@@ -5,6 +5,7 @@ pub mod generate;
 mod inspect;
 pub mod manual;
 pub mod solve;
+pub mod split;
 
 use std::path::Path;
 
@@ -20,6 +21,7 @@ pub fn run(command: Command) -> Result<Exit, Error> {
         Command::Check(args) => check::run(&args),
         Command::Convert(args) => convert(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Split(args) => split::run(&args),
         Command::Completions(args) => manual::completions(&args),
         Command::Man(args) => manual::man(&args),
     }

@@ -6,7 +6,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use triphase::{Answer, Error, Interrupt, Model, Settings, Start, Status};
+use triphase::ranks::{self, Shares, Team};
+use triphase::{Answer, Error, Event, Interrupt, Model, ReadOptions, Settings, Start, Status};
 
 use super::{prepare_output, spare_input};
 use crate::args::SolveArgs;
@@ -19,7 +20,11 @@ const POLL: Duration = Duration::from_millis(100);
 const KILLED_BY_CTRL_C: i32 = 130;
 
 pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
-    let settings = args.settings();
+    lead(args, &args.settings(), &Team::default())
+}
+
+/// Runs the command as the first rank of `team`.
+pub fn lead(args: &SolveArgs, settings: &Settings, team: &Team) -> Result<Exit, Error> {
     for (index, path) in outputs(args).enumerate() {
         if path.as_os_str() != "-" && outputs(args).take(index).any(|earlier| earlier == path) {
             return Err(Error::Usage(format!("'{}' is named for two outputs", path.display())));
@@ -27,9 +32,11 @@ pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
         prepare_output(path, &args.input)?;
     }
     stop_on_ctrl_c(settings.interrupt.clone());
-    let answer = answer(args, &settings)?;
-    if let Some(path) = &args.solution {
-        answer.write_solution(path)?;
+    let (answer, shares) = answer(args, settings, team)?;
+    match (&args.solution, &shares) {
+        (Some(path), Some(shares)) => shares.write_solution(path)?,
+        (Some(path), None) => answer.write_solution(path)?,
+        (None, _) => {}
     }
     // A solve that was stopped while reading has no network to write about.
     if answer.network.is_some() {
@@ -44,21 +51,46 @@ pub fn run(args: &SolveArgs) -> Result<Exit, Error> {
     Ok(exit)
 }
 
-fn answer(args: &SolveArgs, settings: &Settings) -> Result<Answer, Error> {
+/// The answer, and the ranks' shares if those hold its solution.
+fn answer(
+    args: &SolveArgs,
+    settings: &Settings,
+    team: &Team,
+) -> Result<(Answer, Option<Shares>), Error> {
     let began = Instant::now();
     let progress = Arc::new(Progress::new(args.quiet, args.verbose));
     progress.announce("reading");
-    let answer = match read(args, settings, &progress) {
-        Ok((model, start)) => check_outputs(args, &model).and_then(|()| {
-            progress.announce("solving");
-            let mut settings = settings.clone();
-            settings.start = start;
-            triphase::solve(&model, &settings, |event| progress.show(event))
-        }),
-        Err(error) => Answer::unread(&error, began.elapsed()).ok_or(error),
-    };
+    let answer = read_and_solve(args, settings.clone(), team, &progress)
+        .or_else(|error| Ok((Answer::unread(&error, began.elapsed()).ok_or(error)?, None)));
     progress.finish();
     answer
+}
+
+fn read_and_solve(
+    args: &SolveArgs,
+    mut settings: Settings,
+    team: &Team,
+    progress: &Arc<Progress>,
+) -> Result<(Answer, Option<Shares>), Error> {
+    let (options, show) = (read_options(args, &settings), |event: &Event| progress.show(event));
+    let needs_whole = args.report.as_ref().map(|_| "--report");
+    let mut shares =
+        Shares::read(&args.input.model, (&options, &settings), needs_whole, team, show)?;
+    let model;
+    (model, settings.start) = match &shares {
+        Some(shares) => {
+            let start = args.start.as_ref().map(|path| Start::read(path, &options));
+            (shares.outline().clone(), start.transpose()?)
+        }
+        None => read(args, &settings, progress)?,
+    };
+    check_outputs(args, &model)?;
+    progress.announce("solving");
+    let answer = match &mut shares {
+        Some(shares) => shares.solve(&settings, show),
+        None => ranks::solve(&model, &settings, team, show),
+    };
+    Ok((answer?, shares))
 }
 
 fn outputs(args: &SolveArgs) -> impl Iterator<Item = &PathBuf> {
@@ -74,6 +106,13 @@ fn check_outputs(args: &SolveArgs, model: &Model) -> Result<(), Error> {
     model.sources().iter().try_for_each(spare)
 }
 
+fn read_options(args: &SolveArgs, settings: &Settings) -> ReadOptions {
+    let mut options = args.input.read_options();
+    options.time_limit = settings.time_limit;
+    options.interrupt = settings.interrupt.clone();
+    options
+}
+
 /// Reads on a thread of its own, so that a pipe that sends nothing cannot outlast the limits.
 fn read(
     args: &SolveArgs,
@@ -81,10 +120,7 @@ fn read(
     progress: &Arc<Progress>,
 ) -> Result<(Model, Option<Start>), Error> {
     let (began, path, progress) = (Instant::now(), args.input.model.clone(), Arc::clone(progress));
-    let mut options = args.input.read_options();
-    options.time_limit = settings.time_limit;
-    options.interrupt = settings.interrupt.clone();
-    let start = args.start.clone();
+    let (options, start) = (read_options(args, settings), args.start.clone());
     let read_both = move || {
         // The start comes first, so that a fault in it does not wait for a large model.
         let start = start.map(|path| Start::read(path, &options)).transpose()?;

@@ -6,5 +6,6 @@ mod commands;
 mod endings;
 mod manual;
 mod networks;
+mod splitting;
 mod stopping;
 mod support;

@@ -7,9 +7,9 @@ use super::answer::Found;
 use super::{Answer, BlockSize, Check, Inspection, ReadOptions, audit};
 use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
-use crate::model::{Lp, Partition, Solution, Status};
+use crate::model::{Lp, Partition, Share, Solution, Status};
 use crate::solve::{Solved, explain, inspect_lp, move_to_vertex, solve_lp};
-use crate::verify::judge;
+use crate::verify::{judge, judge_share};
 use crate::{Error, Settings, formats};
 
 /// An LP with names, and the decomposition that came with it.
@@ -17,6 +17,8 @@ use crate::{Error, Settings, formats};
 pub(super) struct LpModel {
     pub lp: Arc<Lp>,
     pub given: Option<Partition>,
+    /// The hash of the split folder that it came from. Ranks can work that out without the model.
+    pub fingerprint: Option<u64>,
 }
 
 impl LpModel {
@@ -29,7 +31,7 @@ impl LpModel {
         let lp = formats::read_lp_from(input, options.relax_integers, warn)?;
         let given =
             options.decomposition.as_ref().map(|dec| formats::read_dec(&lp, dec, alarm, warn));
-        Ok(Self { given: given.transpose()?, lp: Arc::new(lp) })
+        Ok(Self { given: given.transpose()?, lp: Arc::new(lp), fingerprint: None })
     }
 
     fn explanation(&self, solved: &Solved) -> Vec<String> {
@@ -48,7 +50,7 @@ impl LpModel {
 
 pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor) -> Answer {
     let mut solved = solve_lp(&model.lp, model.given.as_ref(), settings, monitor);
-    drop_leftovers(&model.lp, &mut solved, settings);
+    drop_leftovers(&Share::whole(&model.lp), &mut solved, settings);
     if settings.vertex {
         move_to_vertex(&model.lp, &mut solved, settings, monitor);
     }
@@ -61,7 +63,7 @@ pub(super) fn solve(model: &Arc<LpModel>, settings: &Settings, monitor: &Monitor
 }
 
 /// Beside a ray, a method's last point and duals mean nothing, so only the proof stays.
-fn drop_leftovers(lp: &Lp, solved: &mut Solved, settings: &Settings) {
+pub(super) fn drop_leftovers(share: &Share, solved: &mut Solved, settings: &Settings) {
     let solution = &mut solved.attempt.solution;
     match solved.verdict.proven {
         Some(Status::Infeasible) => solution.values = None,
@@ -69,7 +71,7 @@ fn drop_leftovers(lp: &Lp, solved: &mut Solved, settings: &Settings) {
         _ => return,
     }
     (solution.duals, solution.basis) = (None, None);
-    solved.verdict = judge(lp, solution, settings);
+    solved.verdict = judge_share(share, solution, settings);
 }
 
 pub(super) fn inspect(model: &Arc<LpModel>) -> Inspection {

@@ -11,8 +11,10 @@ pub mod kernels;
 mod lp;
 mod model;
 mod network;
+pub mod ranks;
 mod report;
 mod resuming;
+mod split;
 mod start;
 mod trace;
 
@@ -57,6 +59,17 @@ pub fn solve(
     settings: &Settings,
     listener: impl Fn(&Event) + Sync,
 ) -> Result<Answer, Error> {
+    ranks::solve(model, settings, &Team::default(), listener)
+}
+
+/// Has `run` solve `model`, with a monitor that offers the `crew`, the start and the checkpoint.
+fn solve_with(
+    model: &Model,
+    settings: &Settings,
+    crew: &Team,
+    listener: &(dyn Fn(&Event) + Sync),
+    run: &mut (dyn FnMut(&Monitor) -> Result<Answer, Error> + Send),
+) -> Result<Answer, Error> {
     settings.validate()?;
     let now = Instant::now();
     let start_time = settings.start.as_ref().map_or(Duration::ZERO, |start| start.read_time);
@@ -69,12 +82,8 @@ pub fn solve(
         listener(event);
     };
     let (team, resume) = (Team::default(), Default::default());
-    let monitor = Monitor { alarm, started, listener: &listener, team, resume };
-    let run = |monitor: &Monitor| match &model.kind {
-        Kind::Lp(model) => Ok(lp::solve(model, settings, monitor)),
-        Kind::Network(network) => network::solve(network, settings, monitor),
-        Kind::Commodities(model) => Ok(network::solve_commodities(model, settings, monitor)),
-    };
+    let crew = Some(crew).filter(|crew| !crew.is_alone());
+    let monitor = Monitor { alarm, started, listener: &listener, team, crew, resume };
     let (mut answer, matching) = on_threads(settings.threads, || {
         resuming::with_earlier_work(&model.kind, settings, &monitor, run)
     })?;
@@ -85,6 +94,14 @@ pub fn solve(
     answer.trace.provenance = model.provenance.clone();
     answer.trace.history = history.into_inner().unwrap_or_else(PoisonError::into_inner);
     Ok(answer)
+}
+
+fn solve_kind(model: &Kind, settings: &Settings, monitor: &Monitor) -> Result<Answer, Error> {
+    match model {
+        Kind::Lp(model) => Ok(lp::solve(model, settings, monitor)),
+        Kind::Network(network) => network::solve(network, settings, monitor),
+        Kind::Commodities(model) => Ok(network::solve_commodities(model, settings, monitor)),
+    }
 }
 
 /// Finds the structure of `model` without solving it. Of the settings, only `threads` counts.

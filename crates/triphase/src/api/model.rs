@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::lp::LpModel;
 use super::network::{self, Formulated};
-use super::on_threads;
+use super::{on_threads, split};
 use crate::control::Alarm;
 use crate::model::{Coordinates, Lp, Network, Partition};
 use crate::{Error, Event, Interrupt, formats};
@@ -91,12 +91,20 @@ impl Model {
         let alarm = Alarm::new(began, options.time_limit, &options.interrupt);
         let (kind, sources) = on_threads(options.threads, || {
             let warn = &mut |line| listener(&Event::Warning(line));
-            network::read(path, options, &alarm, warn)
+            match formats::split::folder_of(path) {
+                Some(folder) => split::read(&folder, options, &alarm, warn),
+                None => network::read(path, options, &alarm, warn),
+            }
         })?;
+        Ok(Self::read_from(kind, sources, began))
+    }
+
+    /// The model whose reading from `sources` `began` then, and ends now.
+    pub(super) fn read_from(kind: Kind, sources: Vec<PathBuf>, began: Instant) -> Self {
         let file = sources.first().filter(|file| file.as_os_str() != "-");
         let file = file.and_then(|file| std::path::absolute(file).ok());
         let provenance = file.map_or(Provenance::Nameless, Provenance::File);
-        Ok(Self { kind, read_time: began.elapsed(), sources, provenance })
+        Self { kind, read_time: began.elapsed(), sources, provenance }
     }
 
     /// Writes the model as MPS or LP, compressed or not, as the suffix of `path` says.
@@ -175,7 +183,7 @@ impl Model {
     /// The same, with the `given` blocks in place of detected ones.
     pub(super) fn from_blocks(lp: Lp, given: Option<Partition>) -> Self {
         Self {
-            kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given })),
+            kind: Kind::Lp(Arc::new(LpModel { lp: Arc::new(lp), given, fingerprint: None })),
             read_time: Duration::ZERO,
             sources: Vec::new(),
             provenance: Provenance::Nameless,

@@ -37,7 +37,7 @@ fn fingerprint(model: &Kind) -> u64 {
     match model {
         Kind::Network(network) => Fingerprint::of_network(network),
         Kind::Lp(model) | Kind::Commodities(Formulated { model, .. }) => {
-            Fingerprint::of_lp(&model.lp, model.given.as_ref())
+            model.fingerprint.unwrap_or_else(|| Fingerprint::of_lp(&model.lp, model.given.as_ref()))
         }
     }
 }

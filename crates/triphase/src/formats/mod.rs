@@ -13,6 +13,7 @@ pub(crate) mod network;
 pub(crate) mod output;
 mod reading;
 mod solution;
+pub(crate) mod split;
 #[cfg(test)]
 mod tests;
 pub(crate) mod text;
@@ -21,4 +22,6 @@ pub(crate) use dec::{read_dec, write_dec};
 pub(crate) use model_file::{read_lp_from, write_lp};
 pub(crate) use naming::Finder;
 pub(crate) use output::check_writable;
-pub(crate) use solution::{Axis, Lists, Part, SolutionFile, read_solution, write_solution};
+pub(crate) use solution::{
+    Axis, Lists, Part, SolutionFile, read_solution, write_shared_solution, write_solution,
+};

@@ -12,7 +12,7 @@ use super::compression::Compression;
 use crate::Error;
 
 /// Large enough that system calls cost nothing beside formatting.
-const BUFFER_BYTES: usize = 64 << 10;
+pub(super) const BUFFER_BYTES: usize = 64 << 10;
 /// Linux gives up on a chain of symbolic links at the same length.
 const MAX_LINKS: usize = 40;
 
@@ -150,7 +150,7 @@ fn destination(path: &Path) -> io::Result<Destination> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
@@ -170,7 +170,7 @@ fn draft_prefix(target: &Path) -> String {
     format!(".triphase-{:016x}-", xxh3_64(name.as_encoded_bytes()))
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> Error {
+pub(super) fn cannot_write(path: &Path, error: &io::Error) -> Error {
     let cause = match error.kind() {
         io::ErrorKind::NotFound => "its folder does not exist".to_owned(),
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),

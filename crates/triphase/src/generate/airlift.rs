@@ -1,9 +1,12 @@
 //! A time-expanded multicommodity flow model, in the manner of the Patient Distribution System.
 
+use std::path::Path;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{require_at_least, require_room};
+use super::{require_at_least, require_room, require_room_for_each};
+use crate::formats::split::BlockWriter;
 use crate::model::Lp;
 use crate::{Error, Model};
 
@@ -72,6 +75,33 @@ struct Flight {
 impl Airlift {
     /// The model that `seed` picks among those of this size.
     pub fn build(&self, seed: u64) -> Result<Model, Error> {
+        self.validate()?;
+        require_room(&[self.commodities, self.bases, self.days, ARCS_PER_NODE])?;
+        Ok(Model::from_lp(self.lp(seed)))
+    }
+
+    /// Writes the same model as [`Model::write_split`] would, with one commodity in memory at a time.
+    ///
+    /// ```
+    /// # let scratch = tempfile::tempdir().unwrap();
+    /// # let folder = scratch.path().join("airlift");
+    /// triphase::generate::Airlift::default().write_split(7, &folder)?;
+    /// # Ok::<(), triphase::Error>(())
+    /// ```
+    pub fn write_split(&self, seed: u64, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.validate()?;
+        require_room_for_each(self.commodities, &[self.bases, self.days, ARCS_PER_NODE])?;
+        let (random, mut coupling) = (&mut ChaCha8Rng::seed_from_u64(seed), Lp::default());
+        let flights = self.add_flights(&mut coupling, random);
+        let mut writer = BlockWriter::new(folder.as_ref(), coupling)?;
+        for commodity in 0..self.commodities {
+            self.add_commodity(&mut writer.lp, commodity, &flights, random);
+            writer.end_block()?;
+        }
+        writer.publish()
+    }
+
+    fn validate(&self) -> Result<(), Error> {
         require_at_least(1, self.commodities, "commodities")?;
         require_at_least(2, self.bases, "bases")?;
         require_at_least(2, self.days, "days")?;
@@ -81,8 +111,7 @@ impl Airlift {
                 self.bases
             )));
         }
-        require_room(&[self.commodities, self.bases, self.days, ARCS_PER_NODE])?;
-        Ok(Model::from_lp(self.lp(seed)))
+        Ok(())
     }
 
     pub(crate) fn lp(&self, seed: u64) -> Lp {

@@ -9,6 +9,7 @@ pub use production::Production;
 pub use roads::Roads;
 
 use crate::Error;
+use crate::formats::limits::MAX_COUNT;
 
 /// Keeps a model within a few gigabytes, and far within 32-bit indices.
 const MOST_COLUMNS: usize = 50_000_000;
@@ -25,9 +26,18 @@ fn require_at_least(least: usize, size: usize, what: &str) -> Result<(), Error> 
 
 /// Refuses sizes whose product, the model's columns, would not fit in memory.
 fn require_room(factors: &[usize]) -> Result<(), Error> {
-    if factors.iter().fold(1usize, |product, &factor| product.saturating_mul(factor)) > MOST_COLUMNS
-    {
-        return Err(Error::Usage(format!("these sizes give more than {MOST_COLUMNS} columns")));
+    require_columns(MOST_COLUMNS, factors)
+}
+
+/// The same for a model of so many `blocks` of that size, of which only one is in memory at a time.
+fn require_room_for_each(blocks: usize, factors: &[usize]) -> Result<(), Error> {
+    require_room(factors)?;
+    require_columns(MAX_COUNT, &[&[blocks], factors].concat())
+}
+
+fn require_columns(most: usize, factors: &[usize]) -> Result<(), Error> {
+    if factors.iter().fold(1usize, |product, &factor| product.saturating_mul(factor)) > most {
+        return Err(Error::Usage(format!("these sizes give more than {most} columns")));
     }
     Ok(())
 }

@@ -1,10 +1,14 @@
 //! Production planning at many plants that share their raw materials.
 
+use std::borrow::Borrow;
+use std::path::Path;
+
 use rand::seq::index::sample;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{require_at_least, require_room};
+use super::{require_at_least, require_room, require_room_for_each};
+use crate::formats::split::BlockWriter;
 use crate::model::Lp;
 use crate::{Error, Model};
 
@@ -73,24 +77,54 @@ struct Item {
 impl Production {
     /// The model that `seed` picks among those of this size.
     pub fn build(&self, seed: u64) -> Result<Model, Error> {
+        self.validate()?;
+        require_room(&[self.plants, self.periods, self.items, COLUMNS_PER_ITEM])?;
+        Ok(Model::from_lp(self.lp(seed)))
+    }
+
+    /// Writes the same model as [`Model::write_split`] would, with one plant in memory at a time.
+    ///
+    /// ```
+    /// # let scratch = tempfile::tempdir().unwrap();
+    /// # let folder = scratch.path().join("production");
+    /// triphase::generate::Production::default().write_split(7, &folder)?;
+    /// # Ok::<(), triphase::Error>(())
+    /// ```
+    pub fn write_split(&self, seed: u64, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.validate()?;
+        require_room_for_each(self.plants, &[self.periods, self.items, COLUMNS_PER_ITEM])?;
+        let (coupling, mut add_plant) = self.begin(seed);
+        let mut writer = BlockWriter::new(folder.as_ref(), coupling)?;
+        for plant in 0..self.plants {
+            add_plant(&mut writer.lp, plant);
+            writer.end_block()?;
+        }
+        writer.publish()
+    }
+
+    pub(crate) fn lp(&self, seed: u64) -> Lp {
+        let (mut lp, mut add_plant) = self.begin(seed);
+        (0..self.plants).for_each(|plant| add_plant(&mut lp, plant));
+        lp
+    }
+
+    fn validate(&self) -> Result<(), Error> {
         require_at_least(1, self.plants, "plants")?;
         require_at_least(1, self.periods, "periods")?;
         require_at_least(3, self.items, "items")?;
         require_at_least(1, self.materials, "materials")?;
-        require_room(&[self.plants, self.periods, self.items, COLUMNS_PER_ITEM])?;
-        require_room(&[self.materials, self.periods])?;
-        Ok(Model::from_lp(self.lp(seed)))
+        require_room(&[self.materials, self.periods])
     }
 
-    pub(crate) fn lp(&self, seed: u64) -> Lp {
-        let random = &mut ChaCha8Rng::seed_from_u64(seed);
-        let plants: Vec<Vec<Item>> = (0..self.plants).map(|_| self.draw_items(random)).collect();
+    /// The coupling rows, and a function that adds each plant in turn.
+    fn begin(&self, seed: u64) -> (Lp, impl FnMut(&mut Lp, usize)) {
+        // The supplies depend on the items of all plants, which are drawn again instead of kept.
+        let [mut random, mut again] = [seed; 2].map(ChaCha8Rng::seed_from_u64);
+        let items = (0..self.plants).flat_map(|_| self.draw_items(&mut random));
+        let wanted = usage(items, self.materials, |item| &item.materials);
         let mut lp = Lp::default();
-        self.add_supplies(&mut lp, &plants, random);
-        for (plant, items) in plants.iter().enumerate() {
-            self.add_plant(&mut lp, plant, items, random);
-        }
-        lp
+        self.add_supplies(&mut lp, wanted, &mut random);
+        (lp, move |lp, plant| self.add_plant(lp, plant, &self.draw_items(&mut again), &mut random))
     }
 
     fn share_of_items(&self, share: f64) -> usize {
@@ -141,8 +175,7 @@ impl Production {
     }
 
     /// Adds the coupling rows, which come first: row `material * periods + period`.
-    fn add_supplies(&self, lp: &mut Lp, plants: &[Vec<Item>], random: &mut ChaCha8Rng) {
-        let wanted = usage(plants.iter().flatten(), self.materials, |item| &item.materials);
+    fn add_supplies(&self, lp: &mut Lp, wanted: Vec<f64>, random: &mut ChaCha8Rng) {
         for (material, wanted) in wanted.into_iter().enumerate() {
             let usual = wanted * random.random_range(SUPPLY);
             for period in 0..self.periods {
@@ -257,13 +290,14 @@ fn recipe(
 }
 
 /// How much of each of the `kinds` of an input the mean demand for `items` takes in a period.
-fn usage<'a>(
-    items: impl Iterator<Item = &'a Item>,
+fn usage(
+    items: impl Iterator<Item = impl Borrow<Item>>,
     kinds: usize,
     inputs: fn(&Item) -> &Vec<(usize, f64)>,
 ) -> Vec<f64> {
     let mut total = vec![0.0; kinds];
     for item in items {
+        let item = item.borrow();
         inputs(item).iter().for_each(|&(kind, amount)| total[kind] += amount * item.need);
     }
     total

@@ -1,7 +1,7 @@
-//! Puts the ranks' parts of a solution together, in the model's order.
+//! Puts the ranks' parts of a solution together, in the model's order, and takes one apart.
 
-use super::{Places, Solution};
-use crate::team::Team;
+use super::{Basis, Places, Solution};
+use crate::team::{Message, Team};
 
 impl Places {
     /// On the first rank, the model's solution of which each rank holds a `part`.
@@ -22,6 +22,32 @@ impl Places {
         };
         team.is_first().then_some(whole)
     }
+
+    /// What `pick` returns for this rank's places. It runs only on the first rank.
+    pub fn distribute<T: Message>(&self, team: &Team, pick: impl Fn(&Self) -> T) -> T {
+        let all = team.gather(self.clone()).unwrap_or_default();
+        team.scatter(|rank| pick(&all[rank]))
+    }
+
+    /// The part of the model's solution that lies at these places.
+    pub fn part_of(&self, whole: &Solution) -> Solution {
+        let Self { rows, columns, .. } = self;
+        Solution {
+            values: whole.values.as_deref().map(|all| pick(all, columns)),
+            duals: whole.duals.as_deref().map(|all| pick(all, rows)),
+            dual_ray: whole.dual_ray.as_deref().map(|all| pick(all, rows)),
+            primal_ray: whole.primal_ray.as_deref().map(|all| pick(all, columns)),
+            basis: whole.basis.as_ref().map(|all| Basis {
+                columns: pick(&all.columns, columns),
+                rows: pick(&all.rows, rows),
+            }),
+        }
+    }
+}
+
+/// The entries of `whole` at `places`.
+pub(crate) fn pick<T: Copy>(whole: &[T], places: &[usize]) -> Vec<T> {
+    places.iter().map(|&at| whole[at]).collect()
 }
 
 /// The vector whose entries at each rank's `places` are that rank's part. The first rank's prevail.

@@ -1,5 +1,7 @@
 //! Origin-destination multicommodity flow: one graph, shared by every demand.
 
+use serde::{Deserialize, Serialize};
+
 use super::Names;
 use crate::team::Team;
 
@@ -7,7 +9,7 @@ use crate::team::Team;
 /// each arc within its capacity.
 ///
 /// Nodes, arcs and demands count from 0. Parallel arcs and loops may occur.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Network {
     pub node_names: Names,
     /// For each node, whether routes may pass through it. A route may start or end anywhere.
@@ -25,7 +27,7 @@ pub(crate) struct Network {
 }
 
 /// A positive amount to carry between two different nodes.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Demand {
     pub origin: u32,
     pub destination: u32,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{ColumnPlace, Lp, Partition, RowPlace};
 
-/// A share without names, and where it lies in the model.
+/// A share, and where it lies in the model.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Piece {
     pub lp: Lp,
@@ -51,7 +51,7 @@ pub(crate) fn block_sizes(lp: &Lp, partition: &Partition) -> Vec<u64> {
 }
 
 impl Piece {
-    /// The share that holds `blocks`, which ascend. `is_first` if it is the first rank's.
+    /// The share that holds `blocks`, which ascend, without names. `is_first` if it is the first rank's.
     pub fn cut(lp: &Lp, partition: &Partition, blocks: &[usize], is_first: bool) -> Self {
         let mut own_block = vec![None; partition.blocks];
         (0..).zip(blocks).for_each(|(own, &block)| own_block[block] = Some(own));

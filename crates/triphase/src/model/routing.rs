@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Network;
 
 /// Whatever is known about a network's answer.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Routing {
     pub routes: Option<Routes>,
     /// For each arc, the saving from one more unit of capacity: zero or more, and zero on an

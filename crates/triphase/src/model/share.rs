@@ -21,7 +21,7 @@
 
 use std::borrow::Cow;
 
-use super::{Lp, Partition};
+use super::{Lp, Partition, pick};
 use crate::team::Team;
 
 /// A share, and the ranks that hold the rest. Methods that speak of the model are collective.
@@ -104,7 +104,7 @@ impl<'a> Share<'a> {
 
 /// Has `change` work on the entries of `values` at `places`.
 fn exchange(values: &mut [f64], places: &[usize], change: impl FnOnce(&mut [f64])) {
-    let mut picked: Vec<f64> = places.iter().map(|&at| values[at]).collect();
+    let mut picked = pick(values, places);
     change(&mut picked);
     places.iter().zip(picked).for_each(|(&at, value)| values[at] = value);
 }

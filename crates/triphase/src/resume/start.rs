@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::formats::limits::INFINITE;
 use crate::formats::{Axis, Finder, Lists, Part};
@@ -21,7 +22,7 @@ pub(crate) enum Earlier {
 /// An earlier solution in this model's order, in the user's sense and units.
 ///
 /// A number is NaN where the start does not tell, and else below 1e20 in size. It may break bounds.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Guess {
     /// One for each column.
     pub values: Vec<f64>,

@@ -1,9 +1,10 @@
 //! Which method an LP gets, and which takes over if that one stalls.
 
+use super::Shape;
 use crate::control::Monitor;
 use crate::interior::work_estimate;
-use crate::model::{Lp, Partition};
-use crate::structure::{Structure, Traits};
+use crate::model::{Partition, Share};
+use crate::structure::Traits;
 use crate::{Method, Settings};
 
 /// Sweeps treat a block's columns in one coupling row as independent, which holds up to about here.
@@ -23,24 +24,25 @@ const BOLD_RATIO: f64 = 2.5;
 /// and this many on networks and irregular blocks, where pivots are often far cheaper.
 const WARY_RATIO: f64 = 0.1;
 
+/// A model, of which this rank may hold only a share. All ranks then choose together, and alike.
+pub(super) struct Subject<'a> {
+    pub share: &'a Share<'a>,
+    pub partition: &'a Partition,
+    /// Of the whole model.
+    pub shape: Shape,
+}
+
 /// Follows `settings.method` where the model allows it, and tells the user why otherwise.
-pub(super) fn choose(
-    lp: &Lp,
-    structure: &Structure,
-    settings: &Settings,
-    monitor: &Monitor,
-) -> Method {
+pub(super) fn choose(model: &Subject, settings: &Settings, monitor: &Monitor) -> Method {
     match settings.method {
-        Some(method @ (Method::Multiplier | Method::Barrier))
-            if structure.partition.blocks == 0 =>
-        {
+        Some(method @ (Method::Multiplier | Method::Barrier)) if model.shape.blocks == 0 => {
             monitor
                 .warn(format!("{method} needs blocks and none were found, so direct takes over"));
             Method::Direct
         }
         Some(method) => method,
         None => {
-            let (method, reason) = automatic(lp, structure);
+            let (method, reason) = automatic(model);
             monitor.note(format!("{method}: {reason}"));
             method
         }
@@ -48,55 +50,57 @@ pub(super) fn choose(
 }
 
 /// The method that takes over when `stalled` ends without a proof.
-pub(super) fn successor(stalled: Method, lp: &Lp, partition: &Partition) -> Option<Method> {
+pub(super) fn successor(stalled: Method, model: &Subject) -> Option<Method> {
     match stalled {
         Method::Direct => None,
-        Method::Multiplier | Method::Barrier if interior_pays(lp, partition, WARY_RATIO) => {
+        Method::Multiplier | Method::Barrier if interior_pays(model, WARY_RATIO) => {
             Some(Method::Interior)
         }
         Method::Multiplier | Method::Barrier | Method::Interior => Some(Method::Direct),
     }
 }
 
-fn automatic(lp: &Lp, structure: &Structure) -> (Method, String) {
-    let partition = &structure.partition;
-    if partition.blocks == 0 {
+fn automatic(model: &Subject) -> (Method, String) {
+    let shape = &model.shape;
+    if shape.blocks == 0 {
         return (Method::Direct, "the model has no blocks to use".into());
     }
-    let traits = Traits::of(lp, partition);
-    if suits_sweeps(structure, &traits) {
-        return (Method::Multiplier, describe(partition.blocks, "network", &traits));
+    let traits = Traits::of(model.share, model.partition);
+    if suits_sweeps(shape, &traits) {
+        return (Method::Multiplier, describe(shape.blocks, "network", &traits));
     }
-    let found = describe(partition.blocks, "block", &traits);
-    let is_regular = partition.blocks > 1 && traits.spread <= REGULAR_SPREAD;
-    let is_general = structure.network_blocks() < partition.blocks;
+    let found = describe(shape.blocks, "block", &traits);
+    let is_regular = shape.blocks > 1 && traits.spread <= REGULAR_SPREAD;
+    let is_general = shape.network_blocks < shape.blocks;
     let ratio = if is_regular && is_general { BOLD_RATIO } else { WARY_RATIO };
-    if simplex_work(lp) < MOMENTARY_WORK {
+    if simplex_work(model) < MOMENTARY_WORK {
         (Method::Direct, format!("{found}, but the model is too small to gain from that"))
-    } else if simplex_work(lp) < MODERATE_WORK && !is_regular {
+    } else if simplex_work(model) < MODERATE_WORK && !is_regular {
         (Method::Direct, format!("{found}, but the model is too unevenly divided to gain"))
-    } else if interior_pays(lp, partition, ratio) {
+    } else if interior_pays(model, ratio) {
         (Method::Interior, format!("{found}, all cheap to factor"))
     } else {
         (Method::Direct, format!("{found}, but factoring would cost more than it saves"))
     }
 }
 
-fn suits_sweeps(structure: &Structure, traits: &Traits) -> bool {
-    let blocks = structure.partition.blocks;
+fn suits_sweeps(shape: &Shape, traits: &Traits) -> bool {
+    let blocks = shape.blocks;
     let are_loosely_coupled = traits.block_rows >= LEAST_NODES * blocks
         && traits.crowding <= MOST_CROWDING
         && traits.coupling_equalities as f64 <= MOST_EQUALITIES * traits.block_rows as f64;
-    structure.network_blocks() == blocks && (traits.coupling_rows == 0 || are_loosely_coupled)
+    shape.network_blocks == blocks && (traits.coupling_rows == 0 || are_loosely_coupled)
 }
 
-fn interior_pays(lp: &Lp, partition: &Partition, ratio: f64) -> bool {
-    work_estimate(lp, partition) <= ratio * simplex_work(lp)
+/// Ranks work side by side, so the one with most to do sets the pace.
+fn interior_pays(model: &Subject, ratio: f64) -> bool {
+    let Subject { share, partition, .. } = model;
+    share.team.max(work_estimate(share.lp, partition)) <= ratio * simplex_work(model)
 }
 
 /// The simplex method takes about a pivot for each row, and a pivot reads a share of the matrix.
-fn simplex_work(lp: &Lp) -> f64 {
-    lp.rows().min(lp.columns()) as f64 * lp.matrix.entries() as f64
+fn simplex_work(Subject { share, shape, .. }: &Subject) -> f64 {
+    shape.rows.min(shape.columns) as f64 * share.team.total(share.lp.matrix.entries()) as f64
 }
 
 /// As in "11 networks with 181 coupling rows".

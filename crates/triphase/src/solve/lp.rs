@@ -1,13 +1,16 @@
 //! Runs methods on an LP, one after another, until one proves its answer.
 
+use std::convert::Infallible;
+
 use super::Shape;
-use super::choice::{choose, successor};
+use super::choice::{Subject, choose, successor};
 use super::direct::direct;
+use super::spread::attempt_on_blocks;
 use crate::control::{Attempt, Monitor};
-use crate::model::{Lp, Partition};
+use crate::model::{Lp, Partition, Share};
 use crate::structure::Structure;
 use crate::verify::{Verdict, crossed_bounds, judge};
-use crate::{Method, Settings, interior, phases};
+use crate::{Method, Settings, interior};
 
 /// An attempt, what it is worth, and the method that made it.
 pub(crate) struct Solved {
@@ -26,39 +29,53 @@ pub(crate) fn solve_lp(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Solved {
-    let (structure, shape) = structure_of(lp, given);
-    let run = |method: Method| {
-        let attempt = attempt(method, lp, &structure, settings, monitor);
-        let verdict = judge(lp, &attempt.solution, settings);
-        Solved { attempt, verdict, method, shape, partition: Partition::default() }
+    let structure = structure_of(lp, given);
+    let run = |method| Ok::<_, Infallible>(attempt(method, lp, &structure, settings, monitor));
+    let Ok(solved) = try_methods(&Share::whole(lp), &structure, settings, monitor, run);
+    Solved { partition: structure.partition, ..solved }
+}
+
+/// Chooses a method for the model of which this is a `share`, and others while it lacks a proof.
+pub(crate) fn try_methods<E>(
+    share: &Share,
+    structure: &Structure,
+    settings: &Settings,
+    monitor: &Monitor,
+    attempt: impl Fn(Method) -> Result<(Attempt, Verdict), E>,
+) -> Result<Solved, E> {
+    let shape = Shape::of_share(share, &structure.partition, structure.network_blocks());
+    let solved = |method, (attempt, verdict)| Solved {
+        attempt,
+        verdict,
+        method,
+        shape,
+        partition: Partition::default(),
     };
-    if crossed_bounds(lp).is_some() {
-        let solved = run(Method::Direct);
-        return Solved { partition: structure.partition, ..solved };
+    if share.team.any(crossed_bounds(share.lp).is_some()) {
+        return Ok(solved(Method::Direct, attempt(Method::Direct)?));
     }
-    let mut last = choose(lp, &structure, settings, monitor);
-    let mut best = run(last);
+    let model = Subject { share, partition: &structure.partition, shape };
+    let mut last = choose(&model, settings, monitor);
+    let mut best = solved(last, attempt(last)?);
     while !best.is_final(settings)
-        && let Some(next) = successor(last, lp, &structure.partition)
+        && let Some(next) = successor(last, &model)
     {
         monitor.warn(format!("{last} ended without a proof, so {next} takes over"));
-        best = best.or_better(run(next), lp);
+        best = best.or_better(solved(next, attempt(next)?), share.lp);
         last = next;
     }
-    Solved { partition: structure.partition, ..best }
+    Ok(best)
 }
 
 /// The `given` blocks, or else those that can be found.
 pub(crate) fn inspect_lp(lp: &Lp, given: Option<&Partition>) -> (Partition, Shape) {
-    let (structure, shape) = structure_of(lp, given);
+    let structure = structure_of(lp, given);
+    let shape = Shape::of(lp, &structure.partition, structure.network_blocks());
     (structure.partition, shape)
 }
 
-fn structure_of(lp: &Lp, given: Option<&Partition>) -> (Structure, Shape) {
-    let structure =
-        given.map_or_else(|| Structure::detect(lp), |given| Structure::of(lp, given.clone()));
-    let shape = Shape::of(lp, &structure.partition, structure.network_blocks());
-    (structure, shape)
+fn structure_of(lp: &Lp, given: Option<&Partition>) -> Structure {
+    given.map_or_else(|| Structure::detect(lp), |given| Structure::of(lp, given.clone()))
 }
 
 fn attempt(
@@ -67,27 +84,43 @@ fn attempt(
     structure: &Structure,
     settings: &Settings,
     monitor: &Monitor,
-) -> Attempt {
+) -> (Attempt, Verdict) {
+    let has_no_blocks = method == Method::Direct || structure.partition.blocks == 0;
+    if has_no_blocks && monitor.crew.is_some() {
+        monitor.note("the first rank solves the whole model alone");
+    }
     match method {
-        Method::Direct => direct(lp, settings, monitor),
+        Method::Direct => attempt_directly(lp, settings, monitor),
         // As one block the rows get a sparse factor, and as coupling rows a dense one.
-        Method::Interior if structure.partition.blocks == 0 => {
-            interior::solve(lp, &Partition::from_rows(lp, |_| Some(0)), settings, monitor)
+        Method::Interior if has_no_blocks => {
+            let partition = Partition::from_rows(lp, |_| Some(0));
+            judged(lp, interior::solve(lp, &partition, settings, monitor), settings)
         }
-        Method::Interior => interior::solve(lp, &structure.partition, settings, monitor),
         Method::Multiplier | Method::Barrier
             if structure.partition.linking_columns().next().is_some() =>
         {
             let unlinked = structure.without_linking_columns(lp);
-            let attempt = phases::solve(lp, &unlinked, method, settings, monitor);
+            let (attempt, verdict) = attempt_on_blocks(method, lp, &unlinked, settings, monitor);
             let rows = unlinked.partition.members().into_iter().map(|block| block.rows[0]);
             let block_seconds = structure.partition.sum_by_block(rows.zip(attempt.block_seconds));
-            Attempt { block_seconds, ..attempt }
+            (Attempt { block_seconds, ..attempt }, verdict)
         }
-        Method::Multiplier | Method::Barrier => {
-            phases::solve(lp, structure, method, settings, monitor)
-        }
+        _ => attempt_on_blocks(method, lp, structure, settings, monitor),
     }
+}
+
+/// The attempt of HiGHS on the whole of `lp`.
+pub(crate) fn attempt_directly(
+    lp: &Lp,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> (Attempt, Verdict) {
+    judged(lp, direct(lp, settings, monitor), settings)
+}
+
+fn judged(lp: &Lp, attempt: Attempt, settings: &Settings) -> (Attempt, Verdict) {
+    let verdict = judge(lp, &attempt.solution, settings);
+    (attempt, verdict)
 }
 
 impl Solved {

@@ -1,12 +1,16 @@
 //! Chooses a method, runs it, and gives each ending its proof.
 
 mod choice;
+mod crew;
 mod direct;
 pub(crate) mod explain;
 mod lp;
 mod shape;
+mod spread;
 mod vertex;
 
-pub(crate) use lp::{Solved, inspect_lp, solve_lp};
+pub(crate) use crew::{Briefing, Job};
+pub(crate) use lp::{Solved, attempt_directly, inspect_lp, solve_lp, try_methods};
 pub use shape::Shape;
+pub(crate) use spread::{attempt_dealt, attempt_on_share, deal_guess};
 pub(crate) use vertex::move_to_vertex;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::{Lp, Partition};
+use crate::model::{Lp, Partition, Share};
 
 /// How large a model is, and what structure was found in it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -24,11 +24,17 @@ pub struct Shape {
 
 impl Shape {
     pub(crate) fn of(lp: &Lp, partition: &Partition, network_blocks: usize) -> Self {
+        Self::of_share(&Share::whole(lp), partition, network_blocks)
+    }
+
+    /// The shape of the model of which each rank has such a share.
+    pub(crate) fn of_share(share: &Share, partition: &Partition, network_blocks: usize) -> Self {
+        let (team, (repeated_rows, repeated_columns)) = (&share.team, share.repeated());
         Self {
-            rows: lp.rows(),
-            columns: lp.columns(),
-            blocks: partition.blocks,
-            network_blocks,
+            rows: team.total(share.lp.rows() - repeated_rows.len()),
+            columns: team.total(share.lp.columns() - repeated_columns.len()),
+            blocks: team.total(partition.blocks),
+            network_blocks: team.total(network_blocks),
             coupling_rows: partition.coupling_rows().count(),
             linking_columns: partition.linking_columns().count(),
         }

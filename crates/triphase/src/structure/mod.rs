@@ -16,11 +16,13 @@ mod tests;
 mod thresholds;
 mod traits;
 
-use crate::model::{Lp, Partition, Piece, RowPlace};
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Lp, Partition, Piece, RowPlace, pick};
 pub(crate) use traits::Traits;
 
 /// A partition, and which of its blocks are networks.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Structure {
     pub partition: Partition,
     pub is_network: Vec<bool>,
@@ -43,8 +45,8 @@ impl Structure {
     pub fn of_piece(&self, piece: &Piece) -> Self {
         Self {
             partition: piece.partition.clone(),
-            is_network: piece.places.blocks.iter().map(|&block| self.is_network[block]).collect(),
-            row_scale: piece.places.rows.iter().map(|&row| self.row_scale[row]).collect(),
+            is_network: pick(&self.is_network, &piece.places.blocks),
+            row_scale: pick(&self.row_scale, &piece.places.rows),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Measures of a partition that say which methods suit it.
 
 use super::kinds::{Kind, Look};
-use crate::model::{Lp, Partition, RowPlace};
+use crate::model::{Lp, Partition, RowPlace, Share};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
@@ -17,7 +17,8 @@ pub(crate) struct Traits {
 }
 
 impl Traits {
-    pub fn of(lp: &Lp, partition: &Partition) -> Self {
+    /// The traits of the model of which each rank has such a share.
+    pub fn of(Share { lp, team, .. }: &Share, partition: &Partition) -> Self {
         let mut last_block = vec![usize::MAX; lp.rows()];
         let (mut terms, mut meetings, mut entries, mut largest, mut block_rows) = (0, 0, 0, 0, 0);
         for (block, members) in partition.members().into_iter().enumerate() {
@@ -32,13 +33,16 @@ impl Traits {
             largest = u32::max(largest, entries - before);
             block_rows += members.rows.len();
         }
+        let total = |count: u32| team.total(f64::from(count));
+        let (blocks, largest) = (team.total(partition.blocks) as f64, team.max(largest.into()));
         Self {
-            block_rows,
+            block_rows: team.total(block_rows),
             coupling_rows: partition.coupling_rows().count(),
-            coupling_equalities: coupling_equalities(lp, partition),
+            // Only the first rank has slack columns.
+            coupling_equalities: team.broadcast(|| coupling_equalities(lp, partition)),
             linking_columns: partition.linking_columns().count(),
-            crowding: f64::from(terms) / f64::from(meetings.max(1)),
-            spread: partition.blocks as f64 * f64::from(largest) / f64::from(entries.max(1)),
+            crowding: total(terms) / total(meetings).max(1.0),
+            spread: blocks * largest / total(entries).max(1.0),
         }
     }
 }

@@ -14,6 +14,7 @@
 //!
 //! A team of one sends nothing, copies nothing and changes no value.
 
+mod failure;
 mod link;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,7 @@
 //! The proofs of optimality, infeasibility and unboundedness of an LP.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Settings;
 use crate::control::finite;
 use crate::model::{Lp, Share, Solution, Status};
@@ -13,7 +15,7 @@ const RAY_ERROR: f64 = 1e-6;
 const RAY_ERROR_SHARE: f64 = 1e-3;
 
 /// What a solution is worth.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Verdict {
     /// `Optimal`, `Infeasible` or `Unbounded`, where the solution proves it.
     pub proven: Option<Status>,

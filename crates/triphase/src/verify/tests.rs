@@ -21,16 +21,7 @@ fn spread_verdict(
 ) -> Verdict {
     let verdicts = on_ranks(3, |team| {
         let piece = piece_of(lp, partition, team);
-        let pick = |all: &Option<Vec<f64>>, places: &[usize]| {
-            all.as_ref().map(|all| places.iter().map(|&at| all[at]).collect())
-        };
-        let mut part = Solution {
-            values: pick(&whole.values, &piece.places.columns),
-            duals: pick(&whole.duals, &piece.places.rows),
-            dual_ray: pick(&whole.dual_ray, &piece.places.rows),
-            primal_ray: pick(&whole.primal_ray, &piece.places.columns),
-            basis: None,
-        };
+        let mut part = piece.places.part_of(whole);
         change(team.rank(), &mut part);
         let share = Share::new(&piece.lp, &piece.partition, team);
         let verdict = judge_share(&share, &part, &Settings::default());

@@ -17,14 +17,16 @@ pub use report::{Bottleneck, NetworkReport, Shortfall};
 use super::answer::Found;
 use super::lp::{self, LpModel};
 use super::model::Kind;
+use super::ranks::route_together;
 use super::{Answer, Check, ReadOptions};
 use crate::control::{Alarm, Monitor};
 use crate::formats::input::Input;
 use crate::formats::network::{self as files, FlowModel, NetworkOptions, Opened};
 use crate::model::{ArcModel, Loads, Network, Topology};
 use crate::resume::{Resume, arc_flows};
+use crate::solve::Job;
 use crate::verify::{judge_routing, judge_routing_with};
-use crate::{Error, Method, Settings, Shape, Status, paths};
+use crate::{Error, Method, Settings, Status, paths};
 
 /// The most rows and columns, together, of an arc formulation that is made in order to be solved.
 /// The methods take several hundred bytes for each.
@@ -39,7 +41,8 @@ pub(super) struct Formulated {
 
 impl Formulated {
     fn new(arcs: ArcModel) -> Self {
-        let model = LpModel { lp: Arc::clone(&arcs.lp), given: Some(arcs.partition()) };
+        let model =
+            LpModel { lp: Arc::clone(&arcs.lp), given: Some(arcs.partition()), fingerprint: None };
         Self { model: Arc::new(model), arcs: Arc::new(arcs) }
     }
 }
@@ -77,7 +80,7 @@ pub(super) fn read(
     Ok((kind, sources))
 }
 
-fn refuse_network_options(options: &ReadOptions) -> Result<(), Error> {
+pub(super) fn refuse_network_options(options: &ReadOptions) -> Result<(), Error> {
     let given = [
         ("--demand-scale", options.demand_scale.is_some()),
         ("--through-zones", options.through_zones),
@@ -131,7 +134,10 @@ pub(super) fn solve(
     if settings.method.is_none() {
         monitor.note("method multiplier: the commodities share one graph, so they move on paths");
     }
-    let answer = solve_on_paths(network, shape, settings, monitor);
+    let answer = match monitor.enlist(Job::Paths, settings) {
+        Some(monitor) => route_together(Some(network), settings, &monitor),
+        None => solve_on_paths(network, settings, monitor),
+    };
     if answer.status != Status::Stalled || !settings.finish || !fits {
         return Ok(answer);
     }
@@ -141,9 +147,8 @@ pub(super) fn solve(
     Ok(if is_proven { later } else { Answer { status: later.status, ..answer } })
 }
 
-fn solve_on_paths(
+pub(super) fn solve_on_paths(
     network: &Arc<Network>,
-    shape: Shape,
     settings: &Settings,
     monitor: &Monitor,
 ) -> Answer {
@@ -156,6 +161,7 @@ fn solve_on_paths(
         }
         _ => findings::of_routing(network, routing, &verdict),
     };
+    let shape = inspect(network).shape;
     let found = |routing| Found::Network(Arc::clone(network), routing);
     report.attached_to(Answer::new(attempt, verdict, Method::Multiplier, shape, found))
 }

@@ -35,6 +35,8 @@ pub(crate) struct Line<'a> {
     pub number: u64,
     /// Where the next line starts in the chunk. Past the chunk's end if this line has no ending.
     pub next: usize,
+    /// Whether the file ends here, with no line ending.
+    pub is_unended: bool,
 }
 
 impl Chunk {
@@ -43,7 +45,12 @@ impl Chunk {
         let unended = (!text.is_empty() && !text.ends_with('\n')).then_some(text.len());
         let (mut start, mut number) = (0, self.first_line);
         memchr::memchr_iter(b'\n', text.as_bytes()).chain(unended).map(move |end| {
-            let line = Line { text: &text[start..end], number, next: end + 1 };
+            let line = Line {
+                text: &text[start..end],
+                number,
+                next: end + 1,
+                is_unended: end == text.len(),
+            };
             (start, number) = (end + 1, number + 1);
             line
         })

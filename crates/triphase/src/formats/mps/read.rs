@@ -18,7 +18,8 @@ const MAXIMISE_COMMENT: &str = "*SENSE:Maximize";
 
 /// Whether an MPS file can have this as its first line that is not blank.
 pub(in crate::formats) fn can_start(text: &str) -> bool {
-    text.starts_with('*') || Header::parse(Line { text, number: 1, next: 0 }, None).is_some()
+    text.starts_with('*')
+        || Header::parse(Line { text, number: 1, next: 0, is_unended: false }, None).is_some()
 }
 
 pub(in crate::formats) fn read(input: &mut Input) -> Result<Reading, Error> {

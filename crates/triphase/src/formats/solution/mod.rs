@@ -2,6 +2,7 @@
 
 mod matching;
 mod parse;
+mod shares;
 #[cfg(test)]
 mod tests;
 mod write;
@@ -11,6 +12,7 @@ use crate::model::Status;
 pub(super) use matching::read_solution_from;
 pub(crate) use matching::{SolutionFile, read_solution};
 pub(crate) use parse::{Axis, Lists, Part};
+pub(crate) use shares::write_shared_solution;
 pub(crate) use write::write_solution;
 
 /// HiGHS's words for each status.

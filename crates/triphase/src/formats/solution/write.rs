@@ -1,14 +1,13 @@
 //! Writes a solution file.
 
-use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::STATUS_WORDS;
+use super::{Axis, STATUS_WORDS};
 use crate::Error;
 use crate::formats::output::{Output, write_file};
 use crate::formats::text::Exact;
-use crate::model::{Lp, Names, Solution, Status};
+use crate::model::{BasisStatus, Lp, Share, Solution, Status};
 
 pub(crate) fn write_solution(
     lp: &Lp,
@@ -17,60 +16,67 @@ pub(crate) fn write_solution(
     feasible: bool,
     path: &Path,
 ) -> Result<(), Error> {
-    let columns = |out: &mut Output<'_>, values: &[f64]| {
-        list(out, "Columns", &lp.column_names, values.iter().copied().map(Exact))
+    let list = |out: &mut Output<'_>, axis: Axis, values: &[f64]| {
+        let names = if axis == Axis::Columns { &lp.column_names } else { &lp.row_names };
+        title(out, axis, names.len())?;
+        names.iter().zip(values).try_for_each(|(name, &value)| line(out, name, value))
     };
-    let rows = |out: &mut Output<'_>, values: &[f64]| {
-        list(out, "Rows", &lp.row_names, values.iter().copied().map(Exact))
-    };
-    let words = STATUS_WORDS.iter().find(|pair| pair.0 == status).map_or("Unknown", |pair| pair.1);
-    write_file(path, |out| {
-        writeln!(out, "Model status\n{words}\n\n# Primal solution values")?;
-        if let Some(values) = &solution.values {
-            writeln!(out, "{}", if feasible { "Feasible" } else { "Infeasible" })?;
-            writeln!(out, "Objective {}", Exact(lp.objective(values)))?;
-            columns(out, values)?;
-            rows(out, &lp.activities(values))?;
-        } else {
-            writeln!(out, "None")?;
-        }
-        writeln!(out, "\n# Dual solution values")?;
-        if let Some(duals) = &solution.duals {
-            writeln!(out, "Feasible")?;
-            columns(out, &lp.reduced_costs(duals))?;
-            rows(out, duals)?;
-        } else {
-            writeln!(out, "None")?;
-        }
-        writeln!(out, "\n# Basis\nHiGHS_basis_file v2")?;
-        if let Some(basis) = &solution.basis {
-            writeln!(out, "Valid")?;
-            list(out, "Columns", &lp.column_names, basis.columns.iter().map(|&code| code as u8))?;
-            list(out, "Rows", &lp.row_names, basis.rows.iter().map(|&code| code as u8))?;
-        } else {
-            writeln!(out, "None")?;
-        }
-        if let (Status::Infeasible, Some(ray)) = (status, &solution.dual_ray) {
-            writeln!(out, "\n# Dual ray")?;
-            rows(out, ray)?;
-        }
-        if let (Status::Unbounded, Some(ray)) = (status, &solution.primal_ray) {
-            writeln!(out, "\n# Primal ray")?;
-            columns(out, ray)?;
-        }
-        Ok(())
-    })
+    write_file(path, |out| fill(out, &Share::whole(lp), solution, (status, feasible), list))
 }
 
-fn list(
-    out: &mut Output<'_>,
-    title: &str,
-    names: &Names,
-    values: impl Iterator<Item = impl Display>,
+/// Writes the file's sections, and has `list` write each list from the share's values.
+pub(super) fn fill<W: Write + ?Sized>(
+    out: &mut W,
+    share: &Share,
+    solution: &Solution,
+    (status, feasible): (Status, bool),
+    list: impl Fn(&mut W, Axis, &[f64]) -> io::Result<()>,
 ) -> io::Result<()> {
-    writeln!(out, "# {title} {}", names.len())?;
-    names.iter().zip(values).try_for_each(|(name, value)| {
-        out.write_all(name.as_bytes())?;
-        writeln!(out, " {value}")
-    })
+    let words = STATUS_WORDS.iter().find(|pair| pair.0 == status).map_or("Unknown", |pair| pair.1);
+    writeln!(out, "Model status\n{words}\n\n# Primal solution values")?;
+    if let Some(values) = &solution.values {
+        let values = share.agreed_columns(values);
+        writeln!(out, "{}", if feasible { "Feasible" } else { "Infeasible" })?;
+        writeln!(out, "Objective {}", Exact(share.objective(&values)))?;
+        list(out, Axis::Columns, &values)?;
+        list(out, Axis::Rows, &share.activities(&values))?;
+    } else {
+        writeln!(out, "None")?;
+    }
+    writeln!(out, "\n# Dual solution values")?;
+    if let Some(duals) = &solution.duals {
+        let duals = share.agreed_rows(duals);
+        writeln!(out, "Feasible")?;
+        list(out, Axis::Columns, &share.reduced_costs(&duals))?;
+        list(out, Axis::Rows, &duals)?;
+    } else {
+        writeln!(out, "None")?;
+    }
+    writeln!(out, "\n# Basis\nHiGHS_basis_file v2")?;
+    if let Some(basis) = &solution.basis {
+        let codes = |of: &[BasisStatus]| of.iter().map(|&it| (it as u8).into()).collect::<Vec<_>>();
+        writeln!(out, "Valid")?;
+        list(out, Axis::Columns, &codes(&basis.columns))?;
+        list(out, Axis::Rows, &codes(&basis.rows))?;
+    } else {
+        writeln!(out, "None")?;
+    }
+    if let (Status::Infeasible, Some(ray)) = (status, &solution.dual_ray) {
+        writeln!(out, "\n# Dual ray")?;
+        list(out, Axis::Rows, ray)?;
+    }
+    if let (Status::Unbounded, Some(ray)) = (status, &solution.primal_ray) {
+        writeln!(out, "\n# Primal ray")?;
+        list(out, Axis::Columns, ray)?;
+    }
+    Ok(())
+}
+
+pub(super) fn title(out: &mut (impl Write + ?Sized), axis: Axis, count: usize) -> io::Result<()> {
+    writeln!(out, "# {} {count}", if axis == Axis::Columns { "Columns" } else { "Rows" })
+}
+
+pub(super) fn line(out: &mut (impl Write + ?Sized), name: &str, value: f64) -> io::Result<()> {
+    out.write_all(name.as_bytes())?;
+    writeln!(out, " {}", Exact(value))
 }

@@ -3,7 +3,14 @@ use std::sync::Mutex;
 use super::*;
 use crate::Event;
 use crate::generate::{Airlift, Production};
+use crate::model::Lp;
+use crate::solve::inspect_lp;
 use crate::structure::planted::Planted;
+
+fn with_subject<T>(lp: &Lp, ask: impl FnOnce(&Subject) -> T) -> T {
+    let (partition, shape) = inspect_lp(lp, None);
+    ask(&Subject { share: &Share::whole(lp), partition: &partition, shape })
+}
 
 /// The method chosen, and what the user is told.
 fn chosen(lp: &Lp, method: Option<Method>) -> (Method, Vec<String>) {
@@ -15,7 +22,7 @@ fn chosen(lp: &Lp, method: Option<Method>) -> (Method, Vec<String>) {
     };
     let monitor = Monitor { listener: &listener, ..Monitor::silent() };
     let settings = Settings { method, ..Settings::default() };
-    let method = choose(lp, &Structure::detect(lp), &settings, &monitor);
+    let method = with_subject(lp, |model| choose(model, &settings, &monitor));
     (method, lines.lock().unwrap().clone())
 }
 
@@ -71,8 +78,7 @@ fn without_blocks_the_decomposition_methods_hand_over() {
 #[test]
 fn interior_follows_the_sweeps_only_where_the_border_is_thin() {
     let chain = |lp: Lp| {
-        let partition = Structure::detect(&lp).partition;
-        let next = |&last: &Method| successor(last, &lp, &partition);
+        let next = |&last: &Method| with_subject(&lp, |model| successor(last, model));
         std::iter::successors(Some(Method::Multiplier), next).skip(1).collect::<Vec<_>>()
     };
     assert_eq!(chain(networks(200, 30, 10, false)), [Method::Interior, Method::Direct]);

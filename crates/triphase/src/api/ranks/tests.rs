@@ -1,0 +1,143 @@
+//! Whole solves on several ranks, against the same in one process.
+
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::Mutex;
+
+use tempfile::TempDir;
+
+use super::{Shares, Team, dismiss, serve, solve};
+use crate::formats::split::write_split;
+use crate::generate::{Airlift, Production, Roads};
+use crate::team::on_ranks;
+use crate::testing::{random_model, seeds};
+use crate::verify::relative_gap;
+use crate::{Answer, Event, Interrupt, Method, Model, ReadOptions, Settings, Start, Status};
+
+const METHODS: [Option<Method>; 4] =
+    [Some(Method::Multiplier), Some(Method::Barrier), Some(Method::Interior), None];
+
+fn by(method: Option<Method>) -> Settings {
+    Settings { method, threads: Some(NonZeroUsize::MIN), ..Settings::default() }
+}
+
+/// What `lead` returns on the first of so many ranks, for which the others work.
+fn led<T: Send>(ranks: usize, lead: impl Fn(&Team) -> T + Sync) -> T {
+    let work = |team: &Team| {
+        if !team.is_first() {
+            serve(team, &Interrupt::default()).unwrap();
+            return None;
+        }
+        let outcome = lead(team);
+        dismiss(team);
+        Some(outcome)
+    };
+    on_ranks(ranks, work).swap_remove(0).unwrap()
+}
+
+/// The answer for a split `folder` and the notes, unless it cannot be solved in shares.
+fn in_shares(
+    ranks: usize,
+    folder: &Path,
+    settings: &Settings,
+    solution: &Path,
+) -> Option<(Answer, String)> {
+    led(ranks, |team| {
+        let notes = Mutex::new(String::new());
+        let listener = |event: &Event| {
+            if let Event::Note(line) | Event::Warning(line) = event {
+                *notes.lock().unwrap() += line;
+            }
+        };
+        let options = (&ReadOptions::default(), settings);
+        let mut shares = Shares::read(folder, options, None, team, listener).unwrap()?;
+        let answer = shares.solve(settings, listener).unwrap();
+        assert!(shares.write_solution(&folder.join("no/such")).is_err());
+        shares.write_solution(solution).unwrap();
+        Some((answer, notes.into_inner().unwrap()))
+    })
+}
+
+fn read(folder: &Path) -> Model {
+    Model::read(folder, &ReadOptions::default(), |_| {}).unwrap()
+}
+
+#[track_caller]
+fn assert_alike(found: &Answer, expected: &Answer) {
+    assert_eq!((found.status, found.shape), (expected.status, expected.shape));
+    assert_eq!(found.explanation.is_empty(), expected.explanation.is_empty());
+    if found.status == Status::Optimal {
+        assert!(relative_gap(expected.objective.unwrap(), found.objective.unwrap()) <= 2e-8);
+    }
+}
+
+#[test]
+fn random_models_get_their_proofs_from_whole_models_and_from_shares() {
+    let mut solved_in_shares = 0;
+    for seed in seeds(100) {
+        println!("seed {seed}");
+        let (scratch, (lp, partition)) = (TempDir::new().unwrap(), random_model(seed));
+        let [folder, file] = ["model", "model.sol"].map(|name| scratch.path().join(name));
+        write_split(&lp, &partition, &folder).unwrap();
+        let (model, ranks) = (read(&folder), 2 + seed as usize % 3);
+        let settings = by(METHODS[seed as usize % 4]);
+        let expected = crate::solve(&model, &settings, |_| {}).unwrap();
+
+        let dealt = led(ranks, |team| solve(&model, &settings, team, |_| {}).unwrap());
+        assert_alike(&dealt, &expected);
+        dealt.write_solution(&file).unwrap();
+        assert_eq!(crate::check(&model, &file, &settings).unwrap().faults, [""; 0]);
+
+        let Some((shared, _)) = in_shares(ranks, &folder, &settings, &file) else { continue };
+        solved_in_shares += 1;
+        assert_alike(&shared, &expected);
+        assert_eq!(crate::check(&model, &file, &settings).unwrap().faults, [""; 0]);
+        if shared.method == Method::Direct && expected.method == Method::Direct {
+            assert_eq!(shared.explanation, expected.explanation);
+        }
+    }
+    assert!(2 * solved_in_shares >= seeds(100).count());
+}
+
+#[test]
+fn shares_choose_the_method_of_one_process_and_take_its_start() {
+    let scratch = TempDir::new().unwrap();
+    let [folder, file] = ["model", "model.sol"].map(|name| scratch.path().join(name));
+    Airlift { commodities: 5, bases: 12, days: 8 }.write_split(1, &folder).unwrap();
+    let (answer, notes) = in_shares(7, &folder, &by(None), &file).unwrap();
+    assert_eq!((answer.status, answer.method), (Status::Optimal, Method::Multiplier));
+    assert!(notes.starts_with("multiplier: 5 networks with "), "{notes}");
+
+    Production { plants: 30, periods: 4, items: 8, materials: 5 }.write_split(1, &folder).unwrap();
+    let (cold, _) = in_shares(3, &folder, &by(None), &file).unwrap();
+    assert_eq!((cold.status, cold.method), (Status::Optimal, Method::Interior));
+    let start = Some(Start::read(&file, &ReadOptions::default()).unwrap());
+    let (model, settings) = (read(&folder), Settings { start, ..by(None) });
+    let dealt = led(3, |team| solve(&model, &settings, team, |_| {}).unwrap());
+    for warm in [dealt, in_shares(2, &folder, &settings, &file).unwrap().0] {
+        assert_alike(&warm, &cold);
+        assert!(warm.phases[0].iterations < cold.phases[0].iterations);
+    }
+}
+
+#[test]
+fn what_needs_the_whole_model_is_left_to_the_first_rank() {
+    let scratch = TempDir::new().unwrap();
+    let [folder, file] = ["model", "model.sol"].map(|name| scratch.path().join(name));
+    Airlift { commodities: 3, bases: 6, days: 4 }.write_split(1, &folder).unwrap();
+    for settings in [by(Some(Method::Direct)), Settings { vertex: true, ..by(None) }] {
+        assert!(in_shares(2, &folder, &settings, &file).is_none());
+        let answer = led(2, |team| solve(&read(&folder), &settings, team, |_| {}).unwrap());
+        assert_eq!(answer.status, Status::Optimal);
+    }
+}
+
+#[test]
+fn a_network_is_routed_by_all_ranks() {
+    let model = Roads { junctions: 49, zones: 10 }.build(1).unwrap();
+    let expected = crate::solve(&model, &by(None), |_| {}).unwrap();
+    let (answer, traffic) =
+        led(3, |team| (solve(&model, &by(None), team, |_| {}).unwrap(), team.traffic()));
+    assert_alike(&answer, &expected);
+    assert!(answer.routes().is_some_and(|routes| routes.len() >= 90) && traffic.messages > 20);
+}

@@ -1,0 +1,93 @@
+//! Writes the solution file of a model that no rank holds whole.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::Axis;
+use super::write::{fill, line, title};
+use crate::Error;
+use crate::formats::output::write_file;
+use crate::model::{Names, Piece, Share, Solution, Status};
+use crate::team::Team;
+
+/// The first rank takes the lines of a list this many at a time.
+const WINDOW: usize = if cfg!(test) { 7 } else { 1 << 18 };
+
+/// Has the first rank write to `path` the solution of which each rank holds the `part` for its
+/// named `piece`. Collective, and only the first rank can fail.
+pub(crate) fn write_shared_solution(
+    (piece, team): (&Piece, &Team),
+    part: &Solution,
+    (status, feasible): (Status, bool),
+    path: &Path,
+) -> Result<(), Error> {
+    let share = Share::new(&piece.lp, &piece.partition, team);
+    let list = |out: &mut Unfailing, axis: Axis, values: &[f64]| {
+        let (places, names) = match axis {
+            Axis::Columns => (&piece.places.columns, &piece.lp.column_names),
+            Axis::Rows => (&piece.places.rows, &piece.lp.row_names),
+        };
+        merge_list(out, axis, (places, names, values), team)
+    };
+    let run = |out: &mut dyn Write| {
+        let mut out = Unfailing { out, outcome: Ok(()) };
+        fill(&mut out, &share, part, (status, feasible), list).and(out.outcome)
+    };
+    let (mut written, mut has_run) = (Ok(()), false);
+    if team.is_first() {
+        written = write_file(path, |out| {
+            has_run = true;
+            run(out)
+        });
+    }
+    if !has_run {
+        run(&mut io::sink()).ok();
+    }
+    written
+}
+
+/// Writes all ranks' lines in the order of their places. Of equal places, the first rank's counts.
+fn merge_list(
+    out: &mut dyn Write,
+    axis: Axis,
+    (places, names, values): (&[usize], &Names, &[f64]),
+    team: &Team,
+) -> io::Result<()> {
+    let total = team.reduce(places.last().map_or(0, |last| last + 1), usize::max);
+    title(out, axis, total)?;
+    for first in (0..total).step_by(WINDOW) {
+        let [from, to] = [first, first + WINDOW].map(|end| places.partition_point(|&at| at < end));
+        let own: Names = (from..to).map(|at| names.get(at)).collect();
+        let Some(parts) = team.gather((places[from..to].to_vec(), own, values[from..to].to_vec()))
+        else {
+            continue;
+        };
+        let mut lines = vec![("", 0.0); WINDOW.min(total - first)];
+        for (places, names, values) in parts.iter().rev() {
+            for (&at, named) in places.iter().zip(names.iter().zip(values.iter().copied())) {
+                lines[at - first] = named;
+            }
+        }
+        lines.into_iter().try_for_each(|(name, value)| line(out, name, value))?;
+    }
+    Ok(())
+}
+
+/// Keeps the first failure for the end, as the other ranks go on sending until then.
+struct Unfailing<'a> {
+    out: &'a mut dyn Write,
+    outcome: io::Result<()>,
+}
+
+impl Write for Unfailing<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.outcome.is_ok() {
+            self.outcome = self.out.write_all(bytes);
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
