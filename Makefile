@@ -44,6 +44,34 @@ lint: .venv/python-tools .venv/check-tools .venv/lint-tools .venv/bench-tools
 	.venv/bin/ruff format --check $(PYTHON_FOLDERS)
 	.venv/bin/mypy
 
+.PHONY: mpi mpi-test mpi-lint cluster-model
+MPI_FLAGS := $(FLAGS) --features triphase-mpi/mpi
+# Any number of ranks, on this machine alone, and as root too.
+ONE_MACHINE := OMPI_MCA_mca_base_param_files="$(CURDIR)/crates/mpi/tests/one-machine.conf" \
+	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+
+## Installs Open MPI if there is no MPI, and builds target/release/triphase-mpi.
+mpi:
+	@scripts/setup.sh mpi
+	$(CARGO) build $(MPI_FLAGS)
+
+## Runs triphase-mpi under mpirun: its tests, and the examples of the docs that need it.
+## Built with a test, the library has the features of `test`, and is not compiled again.
+mpi-test: .venv/check-tools
+	@scripts/setup.sh mpi
+	$(CARGO) build $(MPI_FLAGS) --bins --test mpirun
+	$(CARGO) test $(MPI_FLAGS) --test mpirun
+	$(ONE_MACHINE) $(EXAMPLES) --run-by mpi-test
+
+## Lints triphase-mpi, which `lint` leaves out as it needs MPI.
+mpi-lint:
+	@scripts/setup.sh mpi clippy
+	$(CARGO) clippy $(MPI_FLAGS) --bin triphase-mpi --test mpirun -- -D warnings
+
+## Fits the cost model of docs/cluster.md to runs on this machine, and prints its tables.
+cluster-model: mpi .venv/bin/pip
+	$(ONE_MACHINE) .venv/bin/python -m bench.cluster $(TARGET)/release
+
 ## Times triphase beside HiGHS and Clp, on generated models or on MODELS=folder.
 ## OPTIONS=--help lists the options of this target and of the next two.
 bench: build .venv/bench-tools

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what the build needs and this machine lacks: a C++ compiler, cmake, libclang and Rust.
-# Arguments ask for more: rustfmt, clippy, python, clp. It does nothing where nothing is missing.
+# Arguments ask for more: rustfmt, clippy, python, mpi, clp. It does nothing where nothing is missing.
 set -eu
 cd "$(dirname "$0")/.."
 PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
@@ -29,6 +29,9 @@ has_libclang() {
     return 1
 }
 
+# Debian ships the compiler wrapper with the launcher, and the header apart from both.
+has_mpi() { echo "#include <mpi.h>" | mpicc -E -x c - >/dev/null 2>&1; }
+
 has_venv() { has python3 && python3 -c 'import ensurepip, venv' 2>/dev/null; }
 
 has_rust() {
@@ -44,6 +47,8 @@ set_up_linux() {
     has_libclang || set -- "$@" libclang-dev
     has_rust || has rustup || has curl || set -- "$@" curl ca-certificates
     if wants python && ! has_venv; then set -- "$@" python3-venv; fi
+    if wants mpi && ! has_mpi; then set -- "$@" openmpi-bin libopenmpi-dev; fi
+    if wants mpi && ! has pgrep; then set -- "$@" procps; fi
     if wants clp && ! has clp; then set -- "$@" coinor-clp; fi
     [ $# = 0 ] && return
     has apt-get || fail "install this system's equivalents of these Debian packages: $*"
@@ -60,6 +65,7 @@ set_up_macos() {
     fi
     set --
     has cmake || set -- cmake
+    if wants mpi && ! has mpicc; then set -- "$@" open-mpi; fi
     if wants clp && ! has clp; then set -- "$@" clp; fi
     [ $# = 0 ] && return
     has brew || fail "install $*, or Homebrew so that this script can"
