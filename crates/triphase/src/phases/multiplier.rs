@@ -4,7 +4,7 @@
 //! After each sweep, the prices become that penalty's derivative.
 
 use super::onset::Onset;
-use super::prices::{ARRIVED, Multipliers, Unrest};
+use super::prices::{Multipliers, Unrest};
 use super::sweep::Sweeper;
 use super::{Exit, Handover, Run};
 use crate::blocks::Scales;
@@ -21,8 +21,9 @@ const CALM_TURNOVER: f64 = 0.03;
 /// Where ties keep rows going in and out of use, it takes over once the steps are this fine and
 /// the large prices have arrived. From there on it is the cheaper way to make progress.
 const LAST_FINENESS: f64 = 0.001;
+const ARRIVED: f64 = 1e-4;
 /// The most sweeps before a finish, and without one.
-const MOST_SWEEPS: u32 = 150;
+const MOST_SWEEPS: u32 = 200;
 const MOST_SWEEPS_ALONE: u32 = 1000;
 /// A bound or a test for infeasibility costs a few sweeps, so they come once in this many.
 const REVIEW_PERIOD: u32 = 25;

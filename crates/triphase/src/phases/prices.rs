@@ -13,12 +13,13 @@ const STIFFNESS: f64 = 1.0;
 const FIRM_DAMPING: f64 = 3.0;
 /// `h` in the first sweep, as a share of a row's load scale, and what each sweep multiplies it by.
 const FIRST_FINENESS: f64 = 0.6;
-const REFINEMENT: f64 = 0.89;
+const REFINEMENT: f64 = 0.86;
 /// From a start, it is this times the root of the misfit.
 const WARM_FINENESS: f64 = 1.0;
-/// Below this energy the large prices have arrived, only detail is left, and the steps shrink faster.
-pub(super) const ARRIVED: f64 = 1e-4;
-const LATE_REFINEMENT: f64 = 0.85;
+/// Steps far finer than the rows' unrest cost pivots and hide that the prices are still on their
+/// way. So below this times the root of the energy, they shrink only slowly.
+const PACE: f64 = 2.0;
+const SLOW_REFINEMENT: f64 = 0.97;
 /// Each piece of the penalty is this many times as long as the last. With 2 the pivots are a tenth more.
 const STEP_GROWTH: f64 = 3.0;
 /// Finer steps would drown in the rounding of the loads.
@@ -122,9 +123,9 @@ impl Multipliers {
             self.urgency[at] = (factor * self.urgency[at]).clamp(1.0, MOST_URGENT);
         }
         let energy = energy / scales.total_cost;
-        self.fineness = (self.fineness
-            * if energy > ARRIVED { REFINEMENT } else { LATE_REFINEMENT })
-        .max(FINEST);
+        let is_ahead = self.fineness < PACE * energy.sqrt();
+        let refinement = if is_ahead { SLOW_REFINEMENT } else { REFINEMENT };
+        self.fineness = (refinement * self.fineness).max(FINEST);
         Unrest { energy, turnover: turned / priced, priced }
     }
 }
