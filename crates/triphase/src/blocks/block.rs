@@ -58,11 +58,6 @@ impl Block {
         Self { part, solver: Box::new(solver), proposal: Vec::new(), moves: 0, seconds: 0.0 }
     }
 
-    /// The coupling rows that the block uses.
-    pub fn rows(&self) -> &[u32] {
-        &self.part.rows
-    }
-
     pub(super) fn add_load(&self, total: &mut [f64]) {
         self.part
             .rows
