@@ -29,6 +29,10 @@ def test_numpy_is_the_only_dependency():
     without(extras, script)
 
 
+def test_a_plug_in_loads_on_first_use():
+    without([], "import triphase; assert triphase.pulp.TRIPHASE().available()")
+
+
 def test_each_public_name_is_documented():
     for name in triphase.__all__:
         assert getattr(triphase, name).__doc__, name

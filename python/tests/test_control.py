@@ -1,17 +1,18 @@
 """Progress, limits, Ctrl-C, other threads, starts and checkpoints."""
 
+import _thread
+import contextlib
 import json
 import os
 import signal
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 import pytest
 
 import triphase
-from support import command
+from support import Freight, command, near
 
 
 def test_progress_comes_on_the_calling_thread(airlift):
@@ -97,10 +98,41 @@ def test_ctrl_c_ends_the_command_with_an_answer(long_solve):
     assert (process.returncode, json.loads(printed)["status"]) == (5, "interrupted")
 
 
-def test_other_threads_run_during_a_solve():
-    # The solve cannot end before another thread has fed it its model.
-    os.mkfifo("model.lp")
-    feeder = threading.Timer(0.2, Path("model.lp").write_text, ["min\n x\nst\n x >= 3\nend\n"])
+def test_other_threads_run_and_an_exception_stops_the_solver():
+    def feed_without_end():
+        with contextlib.suppress(BrokenPipeError), open("endless.mps", "w") as pipe:
+            _thread.interrupt_main(signal.SIGUSR1)
+            while True:
+                pipe.write("* a comment\n" * 1000)
+
+    os.mkfifo("endless.mps")
+    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    feeder = threading.Thread(target=feed_without_end, daemon=True)
     feeder.start()
-    assert triphase.solve("model.lp").objective == 3
+    with pytest.raises(KeyboardInterrupt):
+        triphase.solve("endless.mps")
+    # It ends only when the solver has closed the pipe.
     feeder.join()
+    signal.signal(signal.SIGUSR1, before)
+
+
+def test_a_start_saves_iterations_on_a_model_without_names():
+    arguments = Freight().arguments()
+    first = triphase.linprog(**arguments, method="interior")
+    first.answer.write_solution("first.sol")
+    arguments["b_ub"] = arguments["b_ub"] * 1.001
+    cold = triphase.linprog(**arguments, method="interior")
+    for start in [first, first.answer, "first.sol"]:
+        warm = triphase.linprog(**arguments, method="interior", start=start)
+        assert warm.fun == near(cold.fun)
+        assert warm.nit < cold.nit
+
+
+def test_a_checkpoint_resumes():
+    arguments = {**Freight().arguments(), "method": "interior"}
+    cold = triphase.linprog(**arguments)
+    saving = {"checkpoint": "saved", "checkpoint_interval": 0}
+    assert triphase.linprog(**arguments, **saving, iteration_limit=cold.nit - 2).status == 1
+    seen = []
+    assert triphase.linprog(**arguments, **saving, progress=seen.append).fun == near(cold.fun)
+    assert len(seen) < cold.nit / 2

@@ -134,3 +134,14 @@ def test_names_are_the_same_in_a_rebuilt_problem():
     values = dict(zip(answer.column_names, answer.values))
     assert [values["x0[0,1]"], values["y"]] == [x.value[0, 1], y.value]
     assert answer.row_names[0] == "eq0"
+
+
+def test_a_new_parameter_value_starts_from_the_last_answer():
+    freight, solver, counts = Freight(), TRIPHASE(method="interior"), []
+    capacity = cp.Parameter(len(freight.arcs))
+    problem = freight_problem(freight, capacity=capacity)
+    for factor, warm_start in [(1, True), (1.001, True), (1.001, False)]:
+        capacity.value = freight.capacity * factor
+        problem.solve(solver=solver, warm_start=warm_start)
+        counts.append(problem.solver_stats.num_iters)
+    assert counts[1] < counts[2]

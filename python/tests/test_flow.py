@@ -128,7 +128,7 @@ def test_positions_give_the_report_a_map():
         ({"cost": -1}, {}, {}, "zero or more if it is undirected"),
         ({"cost": 1, "capacity": -1}, {}, {}, "capacity of edge"),
         ({"cost": 1}, {}, {"weight": "costs"}, "no edge has the attribute 'costs'"),
-        ({"cost": 1}, {}, {"unmet_cost": -1}, "the unmet cost must be"),
+        ({"cost": 1}, {}, {"unmet_cost": -1}, "unmet_cost must be zero or more"),
     ],
 )
 def test_each_fault_is_named(data, demands, options, message):

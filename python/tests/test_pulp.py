@@ -81,6 +81,16 @@ def test_a_limit_is_not_called_optimal():
     assert status == ("Not Solved" if IS_VERSION_3 else "TimeLimit")
 
 
+def test_a_feasible_point_at_a_limit_is_kept():
+    problem = freight_problem(Freight())
+    result = problem.solve(TRIPHASE(msg=False, method="barrier", iteration_limit=30))
+    if IS_VERSION_3:
+        assert (result, pulp.LpSolution[problem.sol_status]) == (0, "Solution Found")
+    else:
+        assert (result.status.name, result.has_solution) == ("IterationLimit", True)
+    assert problem.valid(1e-5)
+
+
 def test_integers_are_refused_unless_relaxed():
     problem, _ = plan(kind="Integer")
     with pytest.raises(pulp.PulpSolverError, match="5 variables are integer, 'a' first: give mip"):
@@ -95,6 +105,15 @@ def test_a_problem_without_an_objective():
     x = problem.add_variable("x", 0, 5)
     problem += 2 * x == 3
     assert (status_of(problem), x.varValue) == ("Optimal", near(1.5))
+
+
+def test_a_warm_start_saves_iterations():
+    freight, solver, counts = Freight(), TRIPHASE(msg=False, warmStart=True, method="interior"), []
+    for _ in range(2):
+        assert status_of(freight_problem(freight), solver) == "Optimal"
+        counts.append(sum(phase["iterations"] for phase in solver.answer.phases))
+        freight.capacity *= 1.001
+    assert counts[1] < counts[0]
 
 
 def test_the_log_and_a_copy(capsys):

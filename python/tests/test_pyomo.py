@@ -2,6 +2,7 @@
 
 import pyomo.environ as pyo
 import pytest
+from pyomo import kernel
 from pyomo.contrib.solver.common import factory, results, util
 
 import triphase.pyomo  # noqa: F401
@@ -83,6 +84,14 @@ def test_signs_are_those_of_pyomos_other_solvers(sign, name, make):
     assert (m.unused.value, m.held.value) == (None, 3)
 
 
+def test_a_kernel_model():
+    m = kernel.block()
+    m.x, m.dual = kernel.variable(lb=0), kernel.suffix(direction=kernel.suffix.IMPORT)
+    m.cost, m.need = kernel.objective(3 * m.x), kernel.constraint(m.x >= 2)
+    solved(m)
+    assert (m.x.value, m.dual[m.need]) == (2, 3)
+
+
 def test_results_can_be_loaded_later():
     m = plan()
     found = solved(m, load_solutions=False)
@@ -142,3 +151,15 @@ def test_what_is_no_lp_is_refused(component, message):
     m.extra = component(m)
     with pytest.raises(util.IncompatibleModelError, match=message):
         solved(m)
+
+
+def test_options_reach_the_solver(capsys):
+    freight, solver, seen = Freight(), pyo.SolverFactory("triphase"), []
+    solver.options["method"] = "interior"
+    solver.solve(freight_model(freight), options={"progress": seen.append})
+    assert capsys.readouterr().out == ""
+    cold = len(seen)
+    freight.capacity *= 1.001
+    solver.solve(freight_model(freight), options={"start": solver.answer}, tee=True)
+    assert 0 < len(seen) - cold < cold
+    assert "Method     interior" in capsys.readouterr().out

@@ -49,6 +49,8 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        if name in ("cvxpy", "pulp", "pyomo"):
+            return import_module(f".{name}", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module 'triphase' has no attribute '{name}'")
         globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -73,6 +73,8 @@ class Outcome:
     coupling_rows: int
     linking_columns: int
     finish_columns: int
+    sweep_work: dict[str, int] | None = None
+    """The counted work of the sweeps, if any ran on the blocks of an LP."""
     phases: list[Phase]
     seconds: Seconds
     explanation: list[str]

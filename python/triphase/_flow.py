@@ -10,7 +10,7 @@ from . import _native
 from ._answer import Outcome, Route
 from ._graphs import Graph, Junction, is_table, of_networkx, of_table
 from ._names import legal_names
-from ._options import Options
+from ._options import Options, amount
 from ._solve import run
 
 if TYPE_CHECKING:
@@ -50,6 +50,8 @@ def multicommodity_flow(
     else:
         found = type(graph).__name__
         raise TypeError(f"graph must be a NetworkX graph or a pandas table, not {found}")
+    if unmet_cost is not None:
+        unmet_cost = amount("unmet_cost", unmet_cost)
     names, numbered = legal_names(network.nodes), network.demands(demands)
     model = _native.Model.network(names, network.places, network.arcs, numbered, unmet_cost)
     return FlowAnswer(run(model, options), network, names, index)
@@ -84,12 +86,12 @@ class FlowAnswer(Outcome):
         if found is None:
             return None
         graph, labels, routes = self._graph, list(self._graph.nodes), []
-        for amount, cost, arcs in found:
+        for carried, cost, arcs in found:
             passed = [graph.arcs[arcs[0]][0], *(graph.arcs[arc][1] for arc in arcs)]
             nodes = tuple(labels[at] for at in passed if not isinstance(labels[at], Junction))
             edges = (graph.arc_edges[arc] for arc in arcs)
             keys = tuple(graph.edges[edge] for edge in edges if edge is not None)
-            routes.append(Route(nodes[0], nodes[-1], amount, cost, keys, nodes))
+            routes.append(Route(nodes[0], nodes[-1], carried, cost, keys, nodes))
         return routes
 
     @cached_property

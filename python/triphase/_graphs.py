@@ -48,9 +48,8 @@ class Graph:
     ) -> None:
         tail, head = map(self.node, ends)
         cost = _number(cost, "the cost of edge", key)
-        capacity = (
-            math.inf if _is_blank(capacity) else _number(capacity, "the capacity of edge", key)
-        )
+        capacity = math.nan if capacity is None else _number(capacity, "the capacity of edge", key)
+        capacity = math.inf if math.isnan(capacity) else capacity
         if not math.isfinite(cost) or (cost < 0 and not directed):
             wanted = "finite" if directed else "finite, and zero or more if it is undirected"
             raise ValueError(f"the cost of edge {key!r} must be {wanted}, not {cost}")
@@ -76,6 +75,8 @@ class Graph:
             given = zip(*(_column(given, "demands", headings) for headings in columns))
         elif hasattr(given, "items"):
             given = [(*_tuple(pair), amount) for pair, amount in given.items()]
+        elif not isinstance(given, Iterable):
+            raise TypeError(f"demands must be a mapping, triples or a table, not {given!r}")
         return [self._demand(_tuple(demand)) for demand in given]
 
     def _demand(self, demand: tuple[Any, ...]) -> tuple[int, int, float]:
@@ -155,10 +156,6 @@ def _place_junctions(graph: Graph) -> None:
         if isinstance(label, Junction):
             end = _tuple(label.edge)[label.end == "exit"]
             _place(graph, node, places.get(graph.nodes[end]))
-
-
-def _is_blank(value: object) -> bool:
-    return value is None or isinstance(value, float) and math.isnan(value)
 
 
 def _number(value: Any, what: str, key: object) -> float:

@@ -93,7 +93,7 @@ def _flag(name: str, value: object) -> bool:
     return bool(value)
 
 
-def _amount(name: str, value: object) -> float:
+def amount(name: str, value: object) -> float:
     if not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     if not float(value) >= 0:
@@ -102,7 +102,7 @@ def _amount(name: str, value: object) -> float:
 
 
 def _count(name: str, value: object) -> int:
-    count = _amount(name, value)
+    count = amount(name, value)
     if not (math.isinf(count) or count.is_integer()):
         raise ValueError(f"{name} must be a whole number, not {value}")
     return int(min(count, MOST_ITERATIONS))
@@ -127,7 +127,7 @@ CHECKS: dict[str, Callable[[str, object], object]] = {
     "iteration_limit": _count,
     "progress": _function,
     **dict.fromkeys(["finish", "vertex", "verbose", "relax_integers", "through_zones"], _flag),
-    **dict.fromkeys(["gap", "feasibility_tolerance", "demand_scale", "unmet_cost"], _amount),
-    **dict.fromkeys(["time_limit", "checkpoint_interval"], _amount),
+    **dict.fromkeys(["gap", "feasibility_tolerance", "demand_scale", "unmet_cost"], amount),
+    **dict.fromkeys(["time_limit", "checkpoint_interval"], amount),
     **dict.fromkeys(["checkpoint", "dec", "trips"], path),
 }

@@ -20,6 +20,7 @@ from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, 
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.core import Suffix
 from pyomo.core.staleflag import StaleFlagManager
 
 from . import __version__
@@ -120,10 +121,13 @@ class _Loader(SolutionLoader):
 
     def load_import_suffixes(self) -> None:
         """Loads `dual` and `rc` where they are known. Those of an earlier solve go either way."""
-        if self.get_number_of_solutions() and self._answer.duals is not None:
-            super().load_import_suffixes()
-        else:
-            self._collect_and_clear_import_suffixes()
+        sources = {"dual": self.get_duals, "rc": self.get_reduced_costs}
+        is_known = self.get_number_of_solutions() and self._answer.duals is not None
+        for suffix in self._pyomo_model.component_objects(Suffix, active=True):
+            if suffix.import_enabled():
+                suffix.clear()
+                if is_known and suffix.local_name in sources:
+                    suffix.update(sources.pop(suffix.local_name)())
 
     def _by_owner(
         self, owners: list[Any], values: Reals | None, wanted: Sequence[Any] | None, error: Any
