@@ -40,7 +40,7 @@ try_command() {
 }
 
 wheel() {
-    maturin build --release --compatibility pypi --interpreter "$python" --out "$scratch/wheel"
+    maturin build --release --locked --compatibility pypi -i "$python" --out "$scratch/wheel"
     "$python" -m venv "$scratch/user"
     user="$scratch/user/$programs"
     alone "$user" python -m pip install --quiet --only-binary :all: "$scratch"/wheel/*.whl
