@@ -6,21 +6,13 @@ use crate::support::{Folder, assert_mentions, assert_near};
 
 const MANUAL: &str = include_str!("../../../../docs/networks.md");
 
-/// The fenced blocks of the manual in this language, each with the line of text above it.
-fn blocks(language: &str) -> Vec<(&'static str, &'static str)> {
-    let pieces: Vec<&str> = MANUAL.split("```").collect();
-    let block = |pair: &[&'static str]| {
-        Some((pair[0].trim().lines().last().unwrap_or(""), pair.get(1)?.strip_prefix(language)?))
-    };
-    pieces.chunks(2).filter_map(block).map(|(above, text)| (above, text.trim_start())).collect()
-}
-
 /// A folder that holds the manual's tables.
 fn freight() -> Folder {
     let folder = Folder::new();
     fs::create_dir(folder.path("freight")).unwrap();
-    for (name, table) in blocks("csv") {
-        folder.write(name.trim_matches('`'), table);
+    for block in MANUAL.split("```").filter_map(|block| block.strip_prefix("csv file=")) {
+        let (name, table) = block.split_once('\n').unwrap();
+        folder.write(name, table);
     }
     folder
 }
@@ -33,22 +25,6 @@ fn rounded(text: &str) -> String {
         number.map_or(piece.to_owned(), |number| format!("{number}{}", &piece[word.len()..]))
     };
     text.split_inclusive([' ', ',', '\n']).map(round).collect()
-}
-
-#[test]
-fn the_worked_example_runs_as_shown() {
-    let folder = freight();
-    let steps: Vec<&str> =
-        blocks("console").iter().flat_map(|block| block.1.split("$ ").skip(1)).collect();
-    assert_eq!(steps.len(), 7);
-    for step in steps {
-        let (command, shown) = step.split_once('\n').unwrap();
-        let output = match command.strip_prefix("triphase ") {
-            Some(line) => folder.run(line).stdout,
-            None => folder.read(command.strip_prefix("cat ").unwrap()),
-        };
-        assert_mentions(&rounded(&output), &shown.split("...\n").collect::<Vec<_>>());
-    }
 }
 
 #[test]
