@@ -6,6 +6,7 @@ mod commands;
 mod endings;
 mod manual;
 mod networks;
+mod reports;
 mod splitting;
 mod stopping;
 mod support;

@@ -12,6 +12,8 @@ use super::widgets::{legend, percent};
 const INTERVALS: f64 = 4.0;
 /// An axis spans at least this share of its values, so that its labels differ and stay short.
 const NARROWEST: f64 = 1e-5;
+/// Of more times than this, a narrow screen labels every other one.
+const FEW_TICKS: usize = 3;
 /// Lines are drawn on a grid of this many units each way.
 const GRID: f64 = 1000.0;
 /// A line of no more points than this shows each as a dot.
@@ -41,6 +43,16 @@ impl Axis {
         Self { low, high, ticks: values.map(|at| (at, brief(at, size) + unit)).collect() }
     }
 
+    /// An axis of seconds, labelled in milliseconds if it ends within the first second.
+    pub fn of_time(from: f64, to: f64) -> Self {
+        if to >= 1.0 {
+            return Self::linear(from, to, " s");
+        }
+        let Self { low, high, ticks } = Self::linear(1e3 * from, 1e3 * to, " ms");
+        let ticks = ticks.into_iter().map(|(at, label)| (at / 1e3, label)).collect();
+        Self { low: low / 1e3, high: high / 1e3, ticks }
+    }
+
     /// An axis for values that are the exponents of powers of ten.
     pub fn of_exponents(low: f64, high: f64) -> Self {
         let step = ((high - low) / (INTERVALS + 1.0)).ceil().max(1.0);
@@ -59,7 +71,7 @@ impl Axis {
 
 /// A tick's label, in the unit that suits values of the given `size`.
 fn brief(value: f64, size: f64) -> String {
-    let units = [(1e15, 1.0, ""), (1e12, 1e12, "T"), (1e9, 1e9, "G"), (1e6, 1e6, "M")];
+    let units = [(1e15, 1.0, ""), (1e12, 1e12, "T"), (1e9, 1e9, "B"), (1e6, 1e6, "M")];
     let (_, unit, prefix) = units.into_iter().find(|unit| size >= unit.0).unwrap_or(units[0]);
     text::to_digits(value / unit, 7) + if value == 0.0 { "" } else { prefix }
 }
@@ -69,6 +81,8 @@ pub(super) struct Line {
     pub label: &'static str,
     /// Times and values.
     pub points: Vec<[f64; 2]>,
+    /// Whether each value holds until the next, as a bound does.
+    pub in_steps: bool,
 }
 
 /// A named stretch of time.
@@ -82,10 +96,13 @@ pub(super) fn chart(caption: &str, [x, y]: [&Axis; 2], lines: &[Line], bands: &[
     // A point far off the scale is drawn nearer, where the frame still cuts its line off.
     let place = |&[time, value]: &[f64; 2]| [x.share(time), 1.0 - y.share(value).clamp(-9.0, 9.0)];
     let outline = |line: &Line| {
-        let points = line.points.iter().map(place);
-        let points =
-            points.map(|[across, down]| format!("{:.0},{:.0}", GRID * across, GRID * down));
-        points.collect::<Vec<_>>().join(" ")
+        let points = line.points.iter().map(|point| place(point).map(|at| (GRID * at) as i32));
+        let piece = |(at, [across, down]): (usize, [i32; 2])| match (at, line.in_steps) {
+            (0, _) => format!("M{across} {down}"),
+            (_, true) => format!("H{across}V{down}"),
+            (_, false) => format!("L{across} {down}"),
+        };
+        points.enumerate().map(piece).collect::<String>()
     };
     let lines = || lines.iter().filter(|line| !line.points.is_empty());
     html! {
@@ -95,9 +112,10 @@ pub(super) fn chart(caption: &str, [x, y]: [&Axis; 2], lines: &[Line], bands: &[
                 @for (at, band) in bands.iter().enumerate() {
                     @let (from, to) = (x.share(band.from), x.share(band.to));
                     rect.band.odd[at % 2 == 1] x=(percent(from))
-                        width=(percent((to - from).max(0.0))) height="100%" { title { (band.name) } }
+                        width=(percent((to - from).max(0.0))) height="100%" {}
                     @if to - from > LETTER_WIDTH * band.name.len() as f64 {
-                        text x=(percent((from + to) / 2.0)) y="-7" text-anchor="middle" { (band.name) }
+                        @let middle = percent(from.midpoint(to));
+                        text x=(middle) y="-7" text-anchor="middle" { (band.name) }
                     }
                 }
                 @for (value, label) in &y.ticks {
@@ -105,17 +123,20 @@ pub(super) fn chart(caption: &str, [x, y]: [&Axis; 2], lines: &[Line], bands: &[
                     line.rule x2="100%" y1=(down) y2=(down) {}
                     text x="-8" y=(down) dy="4" text-anchor="end" { (label) }
                 }
-                @for (value, label) in &x.ticks {
-                    text x=(percent(x.share(*value))) y="100%" dy="18" text-anchor="middle" { (label) }
+                @for (at, (value, label)) in x.ticks.iter().enumerate() {
+                    @let across = percent(x.share(*value));
+                    text.detail[x.ticks.len() > FEW_TICKS && at % 2 == 1]
+                        x=(across) y="100%" dy="18" text-anchor="middle" { (label) }
                 }
                 svg viewBox={ "0 0 " (GRID) " " (GRID) } preserveAspectRatio="none" {
-                    @for line in lines() { polyline class=(line.class) points=(outline(line)) {} }
+                    @for line in lines() { path class=(line.class) d=(outline(line)) {} }
                 }
                 @for line in lines() {
-                    @let skipped = if line.points.len() > MOST_DOTS { line.points.len() - 1 } else { 0 };
-                    @for [across, down] in line.points[skipped..].iter().map(place) {
+                    @let dots = if line.points.len() > MOST_DOTS { 1 } else { MOST_DOTS };
+                    @for [across, down] in line.points.iter().rev().take(dots).map(place) {
                         @if (0.0..=1.0).contains(&down) {
-                            circle class=(line.class) cx=(percent(across)) cy=(percent(down)) r="2.5" {}
+                            circle class=(line.class) r="2.5"
+                                cx=(percent(across)) cy=(percent(down)) {}
                         }
                     }
                 }

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::widgets::{Column, bar, plain, table};
 use super::{Section, lp_of, text};
+use crate::control::finite;
 use crate::model::{Lp, Partition, RowPlace};
 use crate::solve::explain::support;
 use crate::{Answer, Status};
@@ -18,12 +19,13 @@ pub(super) fn section(answer: &Answer) -> Option<Section> {
     let network = answer.network.as_ref();
     if network.is_some_and(|found| !found.limiting_arcs.is_empty() || !found.unreachable.is_empty())
     {
-        let sentences = answer.explanation.iter().filter(|line| line.ends_with('.'));
+        let sentences =
+            answer.explanation.iter().filter(|line| line.ends_with('.') && !is_item(line));
         let body = html! {
             @if network.is_some_and(|found| !found.unreachable.is_empty()) {
                 p.finding { "Some demand has no route, whatever the capacities." }
             }
-            @for line in sentences.filter(|line| !is_item(line)) { p.finding { (text::line(line)) } }
+            @for line in sentences { p.finding { (text::line(line)) } }
         };
         return Some(Section { id, title, body });
     }
@@ -62,7 +64,10 @@ fn explanation(lines: &[String]) -> Markup {
 fn rows_of(lp: &Lp, ray: &[f64], partition: &Partition) -> Markup {
     let mut rows = support(ray);
     let largest = rows.first().map_or(1.0, |&row| ray[row].abs());
-    rows.sort_by_key(|&row| partition.rows[row] != RowPlace::Coupling);
+    let side = |row: usize| text::pressed_side(ray[row], lp.row_lower[row], lp.row_upper[row]);
+    let amount = |row: usize| finite((ray[row] * side(row).1).abs()).unwrap_or(0.0);
+    let is_shared = |row: usize| partition.rows[row] == RowPlace::Coupling;
+    rows.sort_by(|&a, &b| is_shared(b).cmp(&is_shared(a)).then(amount(b).total_cmp(&amount(a))));
     let columns = [
         Column::Text("Row"),
         Column::Detail("Block"),
@@ -71,7 +76,7 @@ fn rows_of(lp: &Lp, ray: &[f64], partition: &Partition) -> Markup {
         Column::Bar,
     ];
     let cells = |_, &row: &usize| {
-        let (sign, limit) = text::pressed_side(ray[row], lp.row_lower[row], lp.row_upper[row]);
+        let (sign, limit) = side(row);
         let block = match partition.rows[row] {
             RowPlace::Block(block) => text::count(block as usize + 1),
             RowPlace::Coupling if partition.blocks > 0 => "shared".into(),
@@ -88,7 +93,7 @@ fn rows_of(lp: &Lp, ray: &[f64], partition: &Partition) -> Markup {
     html! {
         h3 { "The proof's " (text::counted(rows.len(), "row")) }
         p.note {
-            "Added up with these weights, they ask for more than the columns' bounds allow. "
+            "Weighted like this, together they ask for more than the columns' bounds allow. "
             "The conflict need not be the smallest or the only one."
         }
         (table(columns, &rows, cells))

@@ -69,7 +69,7 @@ fn priced(lp: &Lp, rows: &[usize], duals: &[f64], activities: Option<&[f64]>) ->
         let price = duals[row];
         let (sign, bound) =
             text::pressed_side(lp.sense.sign() * price, lp.row_lower[row], lp.row_upper[row]);
-        // An interior point leaves a little of both slack and price. The larger one is the real one.
+        // An interior point leaves a little of both slack and price. The larger is real.
         let slack = activities.map_or(0.0, |all| (all[row] - bound).abs() / (1.0 + bound.abs()));
         let binds = bound.is_finite() && price.abs() / unit > slack.max(NEGLIGIBLE);
         binds.then_some(Limit { row, sign, bound, price })

@@ -13,8 +13,8 @@ use super::widgets::{OPEN_ROWS, legend, percent};
 use crate::Bottleneck;
 use crate::model::{Coordinates, Loads, Topology};
 
-/// The most lines in a map. They take about 500 kB.
-const MOST_LINES: usize = 30_000;
+/// The most lines in a map. They take 550 kB at most.
+const MOST_LINES: usize = 25_000;
 /// Up to this many arcs, the two ways of a road are drawn side by side.
 const MOST_TWO_WAY: usize = 4000;
 /// Up to this many nodes, they are drawn with their names, cut to this many letters.
@@ -25,8 +25,11 @@ const WIDTHS: u8 = 5;
 /// The widest line is this many map units over the root of the arcs' number, within the limits.
 const WIDEST: f64 = 560.0;
 const WIDEST_LIMITS: (f64, f64) = (7.0, 22.0);
-/// Numbers nearer to each other than this share of the width would overlap on a phone.
-const BADGE_ROOM: f64 = 0.05;
+/// Numbers nearer to each other than this would overlap on a phone.
+const BADGE_ROOM: f64 = 0.06 * WIDTH;
+/// A number is tried this many such rooms from its arc, and at these angles from the arc's right.
+const BADGE_REACHES: [f64; 3] = [0.55, 1.2, 2.0];
+const BADGE_TURNS: [f64; 6] = [0.0, 0.8, -0.8, 2.3, -2.3, 3.1];
 /// A flow below this share of the largest is what rounding leaves of zero.
 const NEGLIGIBLE: f64 = 1e-9;
 
@@ -131,10 +134,12 @@ impl<'a> Map<'a> {
                 (legend(entries))
                 p.note {
                     @if has_flows { "Colour is the capacity in use, and width the flow. " }
-                    @if is_two_way { "Each arc keeps to the right of its way. " }
+                    @if is_two_way { "Traffic keeps to the right. " }
                     @else { "Of arcs that overlap, the most loaded is drawn. " }
                     @if !marked.is_empty() { "Numbers refer to the table. " }
-                    @if hidden > 0 { "Left out as the least loaded: " (text::counted(hidden, "line")) ". " }
+                    @if hidden > 0 {
+                        "Left out as the least loaded: " (text::counted(hidden, "line")) ". "
+                    }
                     @if unplaced > 0 {
                         "Left out for a node that has no place, or one far from all others: "
                         (text::counted(unplaced, "arc")) "."
@@ -172,7 +177,11 @@ impl<'a> Map<'a> {
         html! {
             @for &(place, name) in placed.iter().filter(|_| placed.len() <= MOST_NAMED) {
                 @let [x, y] = self.shares(place);
-                @let anchor = match place[0] / WIDTH { ..0.15 => "start", 0.85.. => "end", _ => "middle" };
+                @let anchor = match place[0] / WIDTH {
+                    ..0.15 => "start",
+                    0.85.. => "end",
+                    _ => "middle",
+                };
                 circle.node cx=(x) cy=(y) r="4.5" {}
                 text.place x=(x) y=(y) dy="-9" text-anchor=(anchor) {
                     (text::shortened(name, LABEL_LETTERS))
@@ -181,22 +190,34 @@ impl<'a> Map<'a> {
         }
     }
 
-    /// The ranks of the first marked arcs, each on its arc, where there is room.
+    /// The ranks of the first marked arcs, each tied to its arc, where there is room near it.
     fn badges(&self, marked: &[Bottleneck]) -> Markup {
-        let mut badges: Vec<(usize, [f64; 2])> = Vec::new();
+        let mut badges: Vec<(usize, [f64; 2], [f64; 2])> = Vec::new();
         for (rank, arc) in (1..).zip(marked).take(OPEN_ROWS) {
             let Some([from, to]) = self.ends(arc.arc - 1) else { continue };
-            let along =
-                |share: f64| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
-            let is_free = |place: &[f64; 2]| {
-                let apart = |other: [f64; 2]| (place[0] - other[0]).hypot(place[1] - other[1]);
-                badges.iter().all(|badge| apart(badge.1) > BADGE_ROOM * WIDTH)
+            let middle = [from[0].midpoint(to[0]), from[1].midpoint(to[1])];
+            let right = (to[0] - from[0]).atan2(from[1] - to[1]);
+            let around = |(reach, turn): (f64, f64)| {
+                let (down, across) = (right + turn).sin_cos();
+                [middle[0] + reach * BADGE_ROOM * across, middle[1] + reach * BADGE_ROOM * down]
             };
-            let place = [0.5, 0.25, 0.75].map(along).into_iter().find(is_free);
-            badges.extend(place.map(|place| (rank, place)));
+            let is_free = |&[x, y]: &[f64; 2]| {
+                let margin = BADGE_ROOM / 2.0;
+                (margin..WIDTH - margin).contains(&x)
+                    && (margin..self.frame.height - margin).contains(&y)
+                    && badges.iter().all(|(.., at)| (x - at[0]).hypot(y - at[1]) > BADGE_ROOM)
+            };
+            let tries =
+                BADGE_REACHES.iter().flat_map(|&reach| BADGE_TURNS.map(|turn| (reach, turn)));
+            let place = tries.map(around).find(is_free);
+            badges.extend(place.map(|place| (rank, middle, place)));
         }
         html! {
-            @for (rank, place) in badges {
+            @for &(_, middle, place) in &badges {
+                @let ([x1, y1], [x2, y2]) = (self.shares(middle), self.shares(place));
+                line.leader x1=(x1) y1=(y1) x2=(x2) y2=(y2) {}
+            }
+            @for &(rank, _, place) in &badges {
                 @let [x, y] = self.shares(place);
                 circle.badge cx=(x) cy=(y) r="9" {}
                 text.rank x=(x) y=(y) dy="3.7" text-anchor="middle" { (rank) }

@@ -7,11 +7,13 @@ use maud::{Markup, html};
 
 use super::widgets::legend;
 use super::{Found, Section, lp_of, text};
-use crate::model::{ArcModel, ColumnPlace, Lp, Network, Partition, RowPlace};
+use crate::model::{ArcModel, ColumnPlace, Lp, Members, Network, Partition, RowPlace};
 use crate::{Answer, Shape};
 
 /// The cells of a picture, across and down. Even noise then takes less than 300 kB.
 const CELLS: [usize; 2] = [240, 160];
+/// Up to this many cells each way, lines part them.
+const MOST_RULED: usize = 40;
 /// The most rows and columns of an arc formulation that is built only to be drawn.
 const MOST_TO_BUILD: usize = 400_000;
 /// More origins than this would leave each too few cells to show a pattern.
@@ -63,15 +65,15 @@ fn of_network(network: &Network) -> Markup {
     let demands = demands.map(|&demand| network.demands[demand as usize]).collect();
     let model = ArcModel::by_origin(&Network { demands, ..network.clone() });
     html! {
-        (before_and_after(&model.lp, &model.partition()))
         p.note {
             "This is the arc formulation, with a block for each origin. "
             "The solve worked on paths, and never built it."
             @if drawn.len() < origins.len() {
-                " Drawn are the first " (drawn.len()) " of " (text::count(origins.len()))
-                " origins. The others repeat their pattern."
+                " The pictures have the first " (drawn.len()) " of " (text::count(origins.len()))
+                " origins, whose pattern the others repeat."
             }
         }
+        (before_and_after(&model.lp, &model.partition()))
     }
 }
 
@@ -97,15 +99,15 @@ fn before_and_after(lp: &Lp, partition: &Partition) -> Markup {
     entries.extend(partition.linking_columns().next().map(|_| ("linking", "Linking columns")));
     html! {
         .pair {
-            (given.figure("As given"))
+            (given.figure("As given", html! {}))
             @if partition.blocks > 0 {
-                (Picture::of(lp, partition, |row, column| (rows[row], columns[column]))
-                    .figure("Reordered into blocks"))
+                @let sorted = Picture::of(lp, partition, |i, j| (rows[i], columns[j]));
+                (sorted.figure("Reordered into blocks", backdrop(partition, sorted.size)))
             }
         }
         @if partition.blocks > 0 { (legend(entries)) }
         p.note {
-            (text::counted(lp.matrix.entries(), "nonzero")) ". "
+            "Drawn: " (text::counted(lp.matrix.entries(), "nonzero")) ". "
             @if [across, down] == [lp.columns(), lp.rows()] { "Each filled cell is one of them." }
             @else {
                 "A cell stands for up to " (text::counted(lp.rows().div_ceil(down), "row")) " and "
@@ -113,6 +115,31 @@ fn before_and_after(lp: &Lp, partition: &Partition) -> Markup {
                 ", and is stronger the more nonzeros it holds."
             }
         }
+    }
+}
+
+/// A pale rectangle for each block and for the shared rows, on a picture of this many cells.
+fn backdrop(partition: &Partition, [across, down]: [usize; 2]) -> Markup {
+    let (rows, columns) = (partition.rows.len(), partition.columns.len());
+    let rectangle = |colour: usize, [left, top]: [usize; 2], [wide, tall]: [usize; 2]| {
+        let x = |count: usize| format!("{:.1}", (count * across) as f64 / columns as f64);
+        let y = |count: usize| format!("{:.1}", (count * down) as f64 / rows as f64);
+        html! {
+            rect class=(COLOURS[colour]) x=(x(left)) y=(y(top)) width=(x(wide)) height=(y(tall)) {}
+        }
+    };
+    let mut corner = [0, 0];
+    let behind = |(block, members): (usize, Members)| {
+        let (at, size) = (corner, [members.columns.len(), members.rows.len()]);
+        corner = [at[0] + size[0], at[1] + size[1]];
+        rectangle(block % BLOCK_COLOURS, at, size)
+    };
+    // More blocks than lines of cells are covered by their own entries.
+    let blocks = if partition.blocks <= down { partition.members() } else { Vec::new() };
+    let shared = partition.coupling_rows().count();
+    html! {
+        @for block in blocks.into_iter().enumerate().map(behind) { (block) }
+        (rectangle(SHARED, [0, rows - shared], [columns, shared]))
     }
 }
 
@@ -153,15 +180,21 @@ impl Picture {
         Self { size: [across, down], cells }
     }
 
-    fn figure(&self, caption: &str) -> Markup {
+    fn figure(&self, caption: &str, backdrop: Markup) -> Markup {
         let [across, down] = self.size;
         html! {
             figure {
                 figcaption { (caption) }
-                svg.matrix viewBox={ "0 -.5 " (across) " " (down) } preserveAspectRatio="none"
+                svg.matrix viewBox={ "0 0 " (across) " " (down) } preserveAspectRatio="none"
                     role="img" aria-label={ "The entries of the matrix. " (caption) "." } {
+                    (backdrop)
                     @for ((colour, shade), outline) in self.strokes() {
-                        path class=(COLOURS[colour]) opacity=(SHADES[shade]) d=(outline) {}
+                        path class=(COLOURS[colour]) opacity=(SHADES[shade])
+                            transform="translate(0 .5)" d=(outline) {}
+                    }
+                    @if across.max(down) <= MOST_RULED {
+                        @for x in 1..across { line x1=(x) x2=(x) y2=(down) {} }
+                        @for y in 1..down { line y1=(y) y2=(y) x2=(across) {} }
                     }
                 }
             }

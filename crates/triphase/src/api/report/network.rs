@@ -24,6 +24,8 @@ pub(super) fn section(answer: &Answer, warn: &mut dyn FnMut(String)) -> Option<S
         Err(fault) => (None, Some(fault)),
     };
     let has_flows = loads.flow.iter().any(|&flow| flow > 0.0);
+    let lists = html! { (findings(answer, found)) @if has_flows { (census(&classes, mark)) } };
+    let busiest = has_flows.then(|| busiest(graph, &loads));
     let body = html! {
         p {
             (text::counted(graph.names.len(), "node")) ", " (text::counted(graph.tail.len(), "arc"))
@@ -34,16 +36,13 @@ pub(super) fn section(answer: &Answer, warn: &mut dyn FnMut(String)) -> Option<S
         @if let Some(coordinates) = &coordinates {
             .pair.with-map {
                 (Map::new(graph, coordinates).figure(&loads, &classes, marked, mark))
-                div { (findings(answer, found)) }
+                div { (lists) }
             }
+            @if let Some(busiest) = busiest { .wide { (busiest) } }
+        } @else if let Some(busiest) = busiest {
+            .pair { div { (lists) } div { (busiest) } }
         } @else {
-            .wide { (findings(answer, found)) }
-        }
-        @if has_flows {
-            .pair {
-                div { h3 { "Busiest arcs" } (busiest(graph, &loads)) }
-                div { h3 { "Arcs by their load" } (census(&classes, mark)) }
-            }
+            .wide { (lists) }
         }
         @if coordinates.is_none() && fault.is_none() {
             p.note {
@@ -83,10 +82,9 @@ fn findings(answer: &Answer, found: &NetworkReport) -> Markup {
             p.note { "At these lengths, the shortest routes need more than the capacities offer." }
             (arcs(&found.limiting_arcs, "Length"))
         } @else if !found.bottlenecks.is_empty() {
-            h3 { "Bottlenecks" }
+            h3 { "Bottlenecks: " (text::counted(found.bottlenecks.len(), "arc")) }
             p.note {
-                "One more unit of capacity saves its price on "
-                (text::counted(found.bottlenecks.len(), "arc")) "."
+                "A price is the saving from one more unit of capacity."
                 @if answer.status != Status::Optimal { " The optimum's prices may differ." }
             }
             (arcs(&found.bottlenecks, "Price"))
@@ -113,7 +111,7 @@ fn arcs(arcs: &[Bottleneck], price: &str) -> Markup {
             plain(at + 1),
             arc_name((&arc.from, &arc.to), arc.arc),
             plain(text::number(arc.capacity)),
-            plain(text::number(arc.price)),
+            plain(text::to_digits(arc.price, 4)),
             bar(arc.price, highest, "alarm"),
         ]
     })
@@ -146,14 +144,15 @@ fn busiest(graph: Topology, loads: &Loads) -> Markup {
     arcs.sort_by(|&a, &b| loads.flow[b].total_cmp(&loads.flow[a]));
     let columns =
         [Column::Text("Arc"), Column::Number("Flow"), Column::Detail("In use"), Column::Bar];
-    table(columns, &arcs, |_, &arc| {
+    let cells = |_, &arc: &usize| {
         [
             arc_name(graph.ends(arc), arc + 1),
             plain(text::number(loads.flow[arc])),
             plain(text::percent(loads.utilisation(arc))),
             bar(loads.flow[arc], loads.flow[arcs[0]], "objective"),
         ]
-    })
+    };
+    html! { h3 { "Busiest arcs" } (table(columns, &arcs, cells)) }
 }
 
 /// How many arcs are in each class.
@@ -162,8 +161,9 @@ fn census(classes: &[Load], mark: &str) -> Markup {
     let rows: Vec<_> = Load::ALL.into_iter().rev().map(|load| (load, count(load))).collect();
     let most = rows.iter().map(|row| row.1).max().unwrap_or(0);
     let columns = [Column::Text("Capacity in use"), Column::Number("Arcs"), Column::Bar];
-    table(columns, &rows, |_, &(load, count)| {
+    let cells = |_, &(load, count): &(Load, usize)| {
         let (class, label) = load.class_and_label(mark);
         [plain(label), plain(text::count(count)), bar(count as f64, most as f64, class)]
-    })
+    };
+    html! { h3 { "Arcs by their load" } (table(columns, &rows, cells)) }
 }

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::chart::{Axis, Band, Line, chart};
 use super::{Section, text};
-use crate::{Answer, Event, Iteration, Method, Status};
+use crate::{Answer, Event, Iteration, Method, Phase, Status};
 
 /// Smaller errors, and zero, are drawn at this one.
 const LEAST_ERROR: f64 = 1e-12;
@@ -44,20 +44,24 @@ fn charts(answer: &Answer) -> Markup {
     }
     let line = |class, label, value: &dyn Fn(&Iteration) -> Option<f64>| {
         let points = points.iter().filter_map(|at| Some([at.seconds, value(at)?]));
-        Line { class, label, points: points.filter(|point| point[1].is_finite()).collect() }
+        let points = points.filter(|point| point[1].is_finite()).collect();
+        Line { class, label, points, in_steps: false }
     };
     let exponent = |error: Option<f64>| error.map(|error| error.max(LEAST_ERROR).log10());
     let values = [
         line("objective", "Objective", &|at| at.objective),
-        line("bound", "Proven bound", &|at| at.bound),
+        Line { in_steps: true, ..line("bound", "Proven bound", &|at| at.bound) },
     ];
+    // The blocks' own optimum is also the first bound, and that gap of zero says nothing.
+    let is_own_bound =
+        |at: &Iteration| at.phase == Phase::Relaxed && at.violation > Some(LEAST_ERROR);
     let errors = [
-        line("gap", "Relative gap", &|at| exponent(at.gap())),
+        line("gap", "Relative gap", &|at| exponent(at.gap()).filter(|_| !is_own_bound(at))),
         line("violation", "Largest violation", &|at| exponent(at.violation)),
     ];
 
     let end = points.last().map_or(answer.seconds.total, |last| last.seconds);
-    let time = Axis::linear(answer.seconds.read, end, " s");
+    let time = Axis::of_time(answer.seconds.read, end);
     let (low, high) = telling_range(&values);
     let margin = MARGIN * (high - low);
     let scale = Axis::linear(low - margin, high + margin, "");
@@ -65,12 +69,19 @@ fn charts(answer: &Answer) -> Markup {
         .pair {
             (chart("Objective and bound", [&time, &scale], &values, &bands))
             @if let Some((low, high)) = range(heights(&errors)) {
-                (chart("Gap and violation", [&time, &Axis::of_exponents(low, high)], &errors, &bands))
+                @let scale = Axis::of_exponents(low, high);
+                (chart("Gap and violation", [&time, &scale], &errors, &bands))
             }
         }
         p.note {
-            "Until a point is feasible, its objective may lie on either side of the bound. "
-            "Errors below " (text::number(LEAST_ERROR)) " are drawn there."
+            @if answer.status == Status::Infeasible {
+                "With no feasible point to approach, the values do not settle."
+            } @else {
+                "Until a point is feasible, its objective may lie on either side of the bound."
+            }
+            @if heights(&errors).any(|exponent| exponent <= LEAST_ERROR.log10()) {
+                " Errors below " (text::number(LEAST_ERROR)) " are drawn at that level."
+            }
             @if range(heights(&values)) != Some((low, high)) { " Some values lie off the scale." }
             @if history.reported > history.iterations.len() {
                 " Of " (text::count(history.reported)) " iterations, " (history.iterations.len())

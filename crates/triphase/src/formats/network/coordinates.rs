@@ -8,6 +8,7 @@ use crate::Error;
 use crate::control::Alarm;
 use crate::formats::input::Input;
 use crate::formats::output::format_suffix;
+use crate::formats::text::quote;
 use crate::model::{Coordinates, Names};
 
 /// The coordinates of the nodes `names`, if a file of them lies beside the model's file `named`.
@@ -26,8 +27,16 @@ pub(crate) fn read_coordinates(
     } else {
         tntp::read_nodes(&source, names)?
     };
-    if coordinates.is_empty() {
-        return Err(Error::in_file(path, "it gives a place for no node of the network"));
+    let unplaced: Vec<usize> =
+        (0..names.len()).filter(|&node| coordinates.places[node].is_none()).collect();
+    if let Some(&first) = unplaced.first() {
+        let (count, all, first) = (unplaced.len(), names.len(), quote(names.get(first)));
+        let fault =
+            Error::in_file(path, format!("no place for {count} of {all} nodes, such as {first}"));
+        if count == all {
+            return Err(fault);
+        }
+        warnings(fault.to_string());
     }
     Ok(Some(coordinates))
 }

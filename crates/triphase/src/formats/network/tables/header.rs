@@ -75,17 +75,17 @@ pub(super) const DEMANDS: [Column; 3] = [
 ];
 
 pub(super) const NODES_BY_NAME: [Column; 3] =
-    [Column::of_names("node", &[NODE, NODE_NAME, NODE_NUMBER]), EAST, NORTH];
+    [Column::of_names("node", &[NODE_NAME, NODE, NODE_NUMBER]), EAST, NORTH];
 pub(super) const NODES_BY_NUMBER: [Column; 3] =
-    [Column::of_names("node", &[NODE_NUMBER]), EAST, NORTH];
+    [Column::of_names("node", &[NODE, NODE_NUMBER]), EAST, NORTH];
 /// The coordinates, where their headings say that they are degrees.
 pub(super) const DEGREES: [Column; 2] =
     [Column::of_numbers("longitude", &[LONGITUDE]), Column::of_numbers("latitude", &[LATITUDE])];
 
 const EAST: Column =
-    Column::of_numbers("x", &["x xcoord xcoordinate posx east easting", LONGITUDE]);
+    Column::of_numbers("x coordinate", &["x xcoord xcoordinate posx east easting", LONGITUDE]);
 const NORTH: Column =
-    Column::of_numbers("y", &["y ycoord ycoordinate posy north northing", LATITUDE]);
+    Column::of_numbers("y coordinate", &["y ycoord ycoordinate posy north northing", LATITUDE]);
 const LONGITUDE: &str = "longitude lon long lng längengrad longitud";
 const LATITUDE: &str = "latitude lat breitengrad latitud";
 const NODE: &str = "node knoten noeud nœud nodo vertex";

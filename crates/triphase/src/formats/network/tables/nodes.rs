@@ -4,10 +4,13 @@ use foldhash::HashMap;
 
 use super::header::{self, DEGREES, NODES_BY_NAME, NODES_BY_NUMBER};
 use super::numbers::Notation;
-use super::sheet::Sheet;
+use super::sheet::{Row, Sheet};
 use super::{Reading, Source, appearance};
 use crate::Error;
 use crate::model::{Coordinates, Names};
+
+/// What people and programs write for a coordinate that is not known.
+const UNKNOWN: [&str; 9] = ["", "-", "?", "na", "n/a", "#n/a", "nan", "null", "none"];
 
 /// Reads the places of the nodes `names`. The table may list more nodes, or fewer.
 pub(in crate::formats::network) fn read_nodes(
@@ -16,20 +19,25 @@ pub(in crate::formats::network) fn read_nodes(
     reading: &mut Reading,
 ) -> Result<Coordinates, Error> {
     let index: HashMap<_, usize> = names.iter().map(appearance).zip(0..).collect();
-    let node_of = |name: &str| index.get(appearance(name).as_ref()).copied();
-    // Where a table has both numbers and names, the arcs may use either.
-    let mut sheet = Sheet::read(source, &NODES_BY_NAME, reading)?;
-    if sheet.rows().all(|row| node_of(row.cell(0)).is_none())
-        && header::find(&source.text, &NODES_BY_NUMBER).is_ok()
-    {
-        sheet = Sheet::read(source, &NODES_BY_NUMBER, reading)?;
-    }
+    let node_of = |row: &Row| index.get(appearance(row.cell(0)).as_ref()).copied();
+    let known = |sheet: &Sheet| sheet.rows().filter_map(|row| node_of(&row)).count();
+    // A table of nodes often has further columns, which call for no warning.
+    let quiet = &mut Reading { warnings: &mut |_| {}, files: Vec::new(), ..*reading };
+    // Where it has both names and numbers, the arcs may use either.
+    let by_name = Sheet::read(source, &NODES_BY_NAME, quiet);
+    let sheet = match (by_name, Sheet::read(source, &NODES_BY_NUMBER, quiet)) {
+        (Ok(by_name), Ok(by_number)) if known(&by_number) > known(&by_name) => by_number,
+        (Err(_), Ok(by_number)) => by_number,
+        (by_name, _) => by_name?,
+    };
+
     let mut notation = Notation::of(&sheet, &sheet);
     let mut coordinates = Coordinates::unknown(names.len());
     coordinates.in_degrees = header::find(&source.text, &DEGREES).is_ok();
-    for row in sheet.rows().filter(|row| !(row.cell(1).is_empty() && row.cell(2).is_empty())) {
+    let is_unknown = |cell: &str| UNKNOWN.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    for row in sheet.rows().filter(|row| !is_unknown(row.cell(1)) && !is_unknown(row.cell(2))) {
         let place = [notation.finite(row, 1, reading)?, notation.finite(row, 2, reading)?];
-        if node_of(row.cell(0)).is_some_and(|node| !coordinates.set(node, place)) {
+        if node_of(&row).is_some_and(|node| !coordinates.set(node, place)) {
             return Err(row.fault(0, "already has another place"));
         }
     }

@@ -149,7 +149,9 @@ fn content(
         return Ok(Content::Aside);
     }
     // Data typed with the wrong delimiter is one cell too, and must not pass for a footnote.
+    // Nor must a row that has its one name, and no numbers.
     if alone
+        && names > 1
         && first.contains(' ')
         && !first.contains([';', '\t', '|'])
         && first.matches(',').count() < 2
