@@ -13,6 +13,7 @@ BENCH := .venv/bin/python -m bench
 EXAMPLES := .venv/bin/python -m checks.examples --programs $(TARGET)/release
 
 .PHONY: build run test python lint setup bench bench-report bench-kernels bench-test growth
+.PHONY: report-test report-picture browser
 
 ## Builds target/release/triphase.
 build: setup
@@ -36,7 +37,7 @@ python: setup .venv/python-tools
 	install $(EXTENSION) python/triphase/_native.abi3.so
 
 ## Checks formatting, lints and types. Any warning fails.
-lint: .venv/python-tools .venv/check-tools .venv/lint-tools .venv/bench-tools
+lint: .venv/python-tools .venv/check-tools .venv/lint-tools .venv/bench-tools .venv/browser-tools
 	@scripts/setup.sh rustfmt clippy
 	$(CARGO) fmt --all --check
 	$(CARGO) clippy $(FLAGS) --all-targets --features triphase/bench -- -D warnings
@@ -94,6 +95,18 @@ bench-kernels: setup
 bench-test: .venv/bench-tools
 	.venv/bin/python -m unittest discover --start-directory bench --top-level-directory .
 
+## Opens reports in headless Chromium.
+report-test: browser
+	.venv/bin/python -m unittest checks.test_report
+
+## Renews the README's picture of a report.
+report-picture: browser
+	.venv/bin/python -m checks.picture
+
+# `python` builds the binary as `test` does, so that after `test` nothing is compiled again.
+browser: python .venv/browser-tools .venv/check-tools
+	@scripts/setup.sh chromium
+
 ## Installs what the build needs and this machine lacks.
 setup:
 	@scripts/setup.sh
@@ -104,6 +117,10 @@ setup:
 
 .venv/lint-tools: .venv/bin/pip
 	.venv/bin/pip install --quiet ruff mypy
+	@touch $@
+
+.venv/browser-tools: .venv/bin/pip
+	.venv/bin/pip install --quiet playwright
 	@touch $@
 
 .venv/check-tools: checks/requirements.txt .venv/bin/pip

@@ -12,10 +12,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .blocks import Block, ExampleError, blocks_of
-from .session import Session
+from .session import PROGRAMS, ROOT, Session
 from .transcript import commands_of, compare
-
-ROOT = Path(__file__).resolve().parent.parent
 
 
 def check_page(page: Path, programs: Path, target: str | None = None) -> int:
@@ -108,7 +106,7 @@ def recipe(target: str) -> str | None:
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m checks.examples", description=__doc__)
     parser.add_argument("pages", nargs="*", type=Path, help="default: the README and the docs")
-    parser.add_argument("--programs", type=Path, default=ROOT / "target/release", metavar="FOLDER")
+    parser.add_argument("--programs", type=Path, default=PROGRAMS, metavar="FOLDER")
     parser.add_argument("--run-by", metavar="TARGET", help="run the pages that name this target")
     args = parser.parse_args()
     pages = args.pages or [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

@@ -15,6 +15,9 @@ from pathlib import Path
 from .blocks import Block, ExampleError
 from .transcript import commands_of, compare
 
+ROOT = Path(__file__).resolve().parent.parent
+# Where cargo puts the binaries.
+PROGRAMS = Path(os.environ.get("CARGO_TARGET_DIR") or ROOT / "target", "release").resolve()
 # Examples take a second or so. This only ends one that hangs.
 TIME_LIMIT = 300
 SHELL = ["bash", "-e", "-o", "pipefail", "-c"]

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import tempfile
 import unittest
 from pathlib import Path
 
 from .blocks import ExampleError
-from .examples import ROOT, check_page
+from .examples import check_page
+from .session import PROGRAMS
 from .transcript import matches
-
-PROGRAMS = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"), "release").resolve()
 
 
 def fenced(opening: str, text: str) -> str:

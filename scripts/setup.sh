@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs what the build needs and this machine lacks: a C++ compiler, cmake, libclang and Rust.
-# Arguments ask for more: rustfmt, clippy, python, mpi, clp. It does nothing where nothing is missing.
+# Arguments ask for more: rustfmt, clippy, python, mpi, clp, chromium.
+# It does nothing where nothing is missing.
 set -eu
 cd "$(dirname "$0")/.."
 PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
@@ -34,6 +35,8 @@ has_mpi() { echo "#include <mpi.h>" | mpicc -E -x c - >/dev/null 2>&1; }
 
 has_venv() { has python3 && python3 -c 'import ensurepip, venv' 2>/dev/null; }
 
+has_browser() { [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome; }
+
 has_rust() {
     rust_found=$(rustc --version 2>/dev/null | cut -d' ' -f2)
     oldest=$(printf '%s\n' "$rust_needed" "${rust_found:-0}" | sort -t. -k1,1n -k2,2n | head -n 1)
@@ -50,6 +53,7 @@ set_up_linux() {
     if wants mpi && ! has_mpi; then set -- "$@" openmpi-bin libopenmpi-dev; fi
     if wants mpi && ! has pgrep; then set -- "$@" procps; fi
     if wants clp && ! has clp; then set -- "$@" coinor-clp; fi
+    if wants chromium && ! has_browser; then set -- "$@" chromium fonts-dejavu-core; fi
     [ $# = 0 ] && return
     has apt-get || fail "install this system's equivalents of these Debian packages: $*"
     echo "setup: installing $*"
