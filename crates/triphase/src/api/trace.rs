@@ -47,12 +47,17 @@ impl History {
         }
     }
 
-    /// Cuts the time so far into half as many slots as there are iterations, and keeps one in each.
+    /// Drops each iteration that leaves only a short gap. Any two gaps in a row are then longer
+    /// than that together, so about half of the iterations stay at most.
     fn thin(&mut self) {
-        let (first, last) =
-            (self.iterations[0].seconds, self.iterations[MOST_ITERATIONS - 1].seconds);
-        let slots = (MOST_ITERATIONS / 2) as f64;
-        self.iterations.dedup_by_key(|at| (slots * (at.seconds - first) / (last - first)) as usize);
+        let times: Vec<f64> = self.iterations.iter().map(|at| at.seconds).collect();
+        let short = 4.0 * (times[times.len() - 1] - times[0]) / MOST_ITERATIONS as f64;
+        let (mut following, mut kept) = (times.iter().skip(1), f64::NEG_INFINITY);
+        self.iterations.retain(|at| {
+            let stays = following.next().is_none_or(|next| next - kept > short);
+            kept = if stays { at.seconds } else { kept };
+            stays
+        });
     }
 }
 
