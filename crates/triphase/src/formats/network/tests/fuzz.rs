@@ -39,7 +39,7 @@ const INSERTS: &[&str] = &[
     "#",
 ];
 
-fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
+pub(super) fn damage(bytes: &mut Vec<u8>, random: &mut ChaCha8Rng) {
     let at = random.random_range(0..=bytes.len());
     let end = (at + random.random_range(0..6)).min(bytes.len());
     match random.random_range(0..8) {

@@ -1,5 +1,6 @@
 //! Each reader on small files.
 
+mod coordinates;
 mod four_file;
 mod fuzz;
 mod single_graph;
