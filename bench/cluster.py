@@ -43,6 +43,7 @@ class Sample:
     coupling_rows: float
     iterations: float
     finish_columns: float
+    sweep_steps: float
     work: float
     first_work: float
     memory: float
@@ -73,6 +74,8 @@ class Fit:
 def fit(points: Sequence[tuple[float, float]], form: str) -> Fit:
     """`form` is "ratio" for a line through the origin, "line", or "power"."""
     xs, ys = [x for x, _ in points], [y for _, y in points]
+    if min(ys) <= 0:
+        sys.exit("error: noise hides a term of the model: run again on a quiet machine")
     if form == "ratio":
         found = Fit(0, statistics.geometric_mean(y / x for x, y in points), 1, 0)
     elif form == "line":
@@ -113,6 +116,7 @@ def measure(programs: Path, model: str) -> Sample:
         coupling_rows=found["coupling_rows"],
         iterations=iterations,
         finish_columns=answer["finish_columns"],
+        sweep_steps=answer.get("sweep_work", {}).get("critical_path", 0),
         work=statistics.mean(rank["processor_seconds"] for rank in others),
         first_work=first["processor_seconds"],
         memory=statistics.mean(rank["peak_bytes"] for rank in others),
@@ -141,10 +145,15 @@ class Model:
         return found
 
     def project_ranks(self, coupling_rows: float, power: int) -> None:
-        """The terms that every rank has. Its messages grow with this `power` of the rows."""
-        share, rows = NONZEROS / MANY_RANKS, "m" if power == 1 else f"m^{power}"
+        """The terms that every rank has. Its messages grow with this `power` of the coupling rows,
+        and its work for each nonzero with one less."""
+        share = NONZEROS / MANY_RANKS
+        rows, effort = ("m", "N/P") if power == 1 else (f"m^{power}", "m N/P")
         work = self.term(
-            "Seconds of a rank", "N/P", "ratio", lambda s: (s.nonzeros / RANKS, s.work)
+            "Seconds of a rank",
+            effort,
+            "ratio",
+            lambda s: (s.coupling_rows ** (power - 1) * s.nonzeros / RANKS, s.work),
         )
         memory = self.term(
             "Peak bytes of a rank", "N/P", "line", lambda s: (s.nonzeros / RANKS, s.memory)
@@ -159,12 +168,19 @@ class Model:
         level = messages * LATENCY + volume.at(coupling_rows**power) / BANDWIDTH
         self.projection = {
             "Coupling rows": f"{coupling_rows:,.0f}",
-            "Work of each rank": duration(work.at(share)),
+            "Work of each rank": duration(work.at(coupling_rows ** (power - 1) * share)),
             "Exchanges": duration(max(counts) * math.ceil(math.log2(MANY_RANKS)) * level),
             "Memory of each rank": size(memory.at(share)),
         }
 
     def project_finish(self) -> None:
+        """The terms of the multiplier method alone."""
+        self.term(
+            "Counted steps on the sweeps' critical path",
+            "N/P",
+            "ratio",
+            lambda s: (s.nonzeros / RANKS, s.sweep_steps),
+        )
         columns = self.term(
             "Columns C of the finish", "N", "power", lambda s: (s.nonzeros, s.finish_columns)
         ).at(NONZEROS)

@@ -20,7 +20,7 @@ const LAST_PART: Tag = 2;
 /// which on a busy machine would cost it a whole time slice for each message.
 const ALERT: Duration = Duration::from_micros(60);
 /// Then it sleeps for this fraction of its wait so far, which is the most that it can be late by,
-const SLEEP_FRACTION: u32 = 16;
+const SLEEP_FRACTION: u32 = 8;
 /// up to a time at which looking costs nothing any more.
 const LONGEST_SLEEP: Duration = Duration::from_millis(2);
 
