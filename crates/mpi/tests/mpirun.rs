@@ -62,8 +62,9 @@ impl Folder {
         let Ending(code, output, log) =
             self.run(ranks, &format!("{model} --json --solution out.sol {options}"));
         assert_eq!(code, Some(0), "{log}");
-        let [answer, expected]: [Value; 2] = [output, self.alone(&format!("solve {model} --json"))]
-            .map(|text| serde_json::from_str(&text).unwrap());
+        let alone = self.alone(&format!("solve {model} --json --method {method}"));
+        let [answer, expected]: [Value; 2] =
+            [output, alone].map(|text| serde_json::from_str(&text).unwrap());
         assert_eq!([&answer["status"], &answer["method"]], ["optimal", method]);
         let keys = |of: &Value| of.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
         assert_eq!(keys(&answer), keys(&expected));
