@@ -155,10 +155,11 @@ fn busiest(graph: Topology, loads: &Loads) -> Markup {
     html! { h3 { "Busiest arcs" } (table(columns, &arcs, cells)) }
 }
 
-/// How many arcs are in each class.
+/// How many arcs are in each class that has any.
 fn census(classes: &[Load], mark: &str) -> Markup {
     let count = |load: Load| classes.iter().filter(|&&class| class == load).count();
-    let rows: Vec<_> = Load::ALL.into_iter().rev().map(|load| (load, count(load))).collect();
+    let mut rows: Vec<_> = Load::ALL.into_iter().rev().map(|load| (load, count(load))).collect();
+    rows.retain(|row| row.1 > 0);
     let most = rows.iter().map(|row| row.1).max().unwrap_or(0);
     let columns = [Column::Text("Capacity in use"), Column::Number("Arcs"), Column::Bar];
     let cells = |_, &(load, count): &(Load, usize)| {
