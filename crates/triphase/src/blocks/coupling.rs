@@ -18,10 +18,15 @@ pub(crate) struct Coupling {
     pub(super) loose: Vec<u32>,
     /// A zero for each row.
     pub(super) no_prices: Vec<f64>,
+    /// The slack columns' cost: a toll on each unit of each row's load, which the variables' costs
+    /// include, and a constant in the user's sense.
+    pub(super) toll: Vec<f64>,
+    pub(super) constant: f64,
     slacks: Vec<Option<Slack>>,
 }
 
-/// A costless column whose only entry is in one coupling row.
+/// A column whose only entry is in one coupling row. It may have a cost if that row is an equality,
+/// as when it stands for an arc's total flow.
 #[derive(Clone, Copy, Debug)]
 struct Slack {
     column: usize,
@@ -41,6 +46,8 @@ impl Coupling {
             slacks: vec![None; rows.len()],
             loose: Vec::new(),
             no_prices: vec![0.0; rows.len()],
+            toll: vec![0.0; rows.len()],
+            constant: 0.0,
             index,
             rows,
         };
@@ -51,8 +58,9 @@ impl Coupling {
                 .matrix
                 .lane(column)
                 .filter(|&(row, _)| partition.rows[row] == RowPlace::Coupling);
-            let only =
-                entries.next().filter(|_| entries.next().is_none() && lp.cost[column] == 0.0);
+            let may_fold =
+                |row: usize| lp.cost[column] == 0.0 || lp.row_lower[row] == lp.row_upper[row];
+            let only = entries.next().filter(|&(row, _)| entries.next().is_none() && may_fold(row));
             match only.and_then(|(row, value)| Some((this.index[row]? as usize, value))) {
                 Some((at, coefficient)) if this.slacks[at].is_none() => {
                     this.fold(lp, at, Slack { column, coefficient })
@@ -62,6 +70,7 @@ impl Coupling {
         }
         team.copy_from_first(&mut this.lower);
         team.copy_from_first(&mut this.upper);
+        team.copy_from_first(&mut this.toll);
         this
     }
 
@@ -111,6 +120,11 @@ impl Coupling {
     fn fold(&mut self, lp: &Lp, at: usize, slack: Slack) {
         let ends = [lp.column_lower[slack.column], lp.column_upper[slack.column]]
             .map(|end| slack.coefficient * end);
+        if lp.cost[slack.column] != 0.0 {
+            let rate = lp.cost[slack.column] / slack.coefficient;
+            self.toll[at] = -lp.sense.sign() * rate;
+            self.constant += rate * self.lower[at];
+        }
         self.lower[at] -= ends[0].max(ends[1]);
         self.upper[at] -= ends[0].min(ends[1]);
         self.slacks[at] = Some(slack);

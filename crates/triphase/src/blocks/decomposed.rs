@@ -69,7 +69,7 @@ impl<'a> Blocks<'a> {
         }
         Self {
             share: Share::new(lp, &structure.partition, team),
-            offset: team.total(lp.offset),
+            offset: team.total(lp.offset + coupling.constant),
             coupling,
             blocks,
             bound: f64::NEG_INFINITY,
@@ -107,8 +107,9 @@ impl<'a> Blocks<'a> {
 
     /// The prices that go with the model's `duals`, of which any may be NaN.
     pub fn prices_of(&self, duals: &[f64]) -> Vec<f64> {
-        let price = |&row: &u32| -self.share.lp.sense.sign() * duals[row as usize];
-        let known = self.coupling.rows.iter().map(price).map(|price| finite(price).unwrap_or(0.0));
+        let (Coupling { rows, toll, .. }, sign) = (&self.coupling, self.share.lp.sense.sign());
+        let price = |(&row, toll): (&u32, &f64)| -sign * duals[row as usize] - toll;
+        let known = rows.iter().zip(toll).map(price).map(|price| finite(price).unwrap_or(0.0));
         self.admissible(&known.collect::<Vec<_>>())
     }
 
@@ -226,7 +227,9 @@ impl<'a> Blocks<'a> {
     fn offer_bound(&mut self, bound: f64, price: &[f64]) {
         if bound > self.bound {
             self.bound = bound;
-            self.duals = Some(self.multipliers(price, self.share.lp.sense.sign()));
+            let charges: Vec<f64> =
+                price.iter().zip(&self.coupling.toll).map(|(a, b)| a + b).collect();
+            self.duals = Some(self.multipliers(&charges, self.share.lp.sense.sign()));
         }
     }
 

@@ -92,9 +92,7 @@ impl Part {
         for ([lower, upper], origin) in variables {
             let (first, mut cost) = (part.entries.len() as u32, 0.0);
             if let Some(Origin { column, scale, shift }) = origin {
-                let unit_cost = lp.sense.sign() * lp.cost[column as usize];
-                cost = scale * unit_cost;
-                part.cost += shift * unit_cost;
+                let mut unit_cost = lp.sense.sign() * lp.cost[column as usize];
                 for (row, value) in lp.matrix.lane(column as usize) {
                     if let Some(row) = coupling.index[row] {
                         part.entries.push(Entry {
@@ -104,8 +102,11 @@ impl Part {
                             weight: 0.0,
                         });
                         shifted_loads.push(shift * value);
+                        unit_cost += value * coupling.toll[row as usize];
                     }
                 }
+                cost = scale * unit_cost;
+                part.cost += shift * unit_cost;
             }
             let entries = [first, part.entries.len() as u32];
             if entries[0] != entries[1] && lower < upper {

@@ -1,7 +1,6 @@
 //! Measures of a partition that say which methods suit it.
 
-use super::kinds::{Kind, Look};
-use crate::model::{Lp, Partition, RowPlace, Share};
+use crate::model::{ColumnPlace, Lp, Partition, RowPlace, Share};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
@@ -48,10 +47,12 @@ impl Traits {
 }
 
 fn coupling_equalities(lp: &Lp, partition: &Partition) -> usize {
-    if partition.coupling_rows().all(|row| lp.row_lower[row] != lp.row_upper[row]) {
-        return 0;
+    let mut has_slack = vec![false; lp.rows()];
+    for column in (0..lp.columns()).filter(|&j| partition.columns[j] == ColumnPlace::Loose) {
+        if let &[row] = &lp.matrix.index[lp.matrix.span(column)] {
+            has_slack[row as usize] = true;
+        }
     }
-    let looks = Look::of_rows(lp);
-    let is_equality = |&row: &usize| matches!(looks[row].kind(), Kind::Balance | Kind::Total);
+    let is_equality = |&row: &usize| lp.row_lower[row] == lp.row_upper[row] && !has_slack[row];
     partition.coupling_rows().filter(is_equality).count()
 }

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use super::solve;
 use crate::control::{Attempt, Monitor, Phase};
 use crate::generate::Airlift;
-use crate::model::{Lp, Partition, Status};
+use crate::model::{Lp, Partition, Sense, Status};
 use crate::structure::Structure;
 use crate::testing::{attempt_on_ranks, random_model, reference, seeds};
 use crate::verify::{Verdict, judge, relative_gap};
@@ -233,6 +233,34 @@ fn limits_that_cannot_be_met_get_a_ray() {
             Some(Status::Infeasible),
             "{method}"
         );
+    }
+}
+
+#[test]
+fn a_total_flow_with_a_cost_is_folded_into_its_row() {
+    for (method, sense) in METHODS.into_iter().zip([Sense::Minimise, Sense::Maximise]) {
+        let mut lp = airlift(6);
+        let coupling: Vec<usize> = Structure::detect(&lp).partition.coupling_rows().collect();
+        for &row in &coupling {
+            lp.add_column(
+                0.5 + (row % 7) as f64,
+                1.0,
+                1.0 + lp.row_upper[row] / 2.0,
+                [(row, -2.0)],
+            );
+            (lp.row_lower[row], lp.row_upper[row]) = (-2.0, -2.0);
+        }
+        lp.cost.iter_mut().for_each(|cost| *cost *= sense.sign());
+        lp.sense = sense;
+        let (structure, settings) = (Structure::detect(&lp), Settings::default());
+        assert!(structure.partition.coupling_rows().eq(coupling));
+        for ranks in [1, 2] {
+            let attempt = spread(ranks, &lp, &structure, method, &settings);
+            let verdict = judge(&lp, &attempt.solution, &settings);
+            assert_eq!(verdict.proven, Some(Status::Optimal), "{method}");
+            let reported = attempt.phases.last().unwrap().objective.unwrap();
+            assert!(relative_gap(reference(&lp).1.unwrap(), reported) < 1e-9, "{method}");
+        }
     }
 }
 
