@@ -46,9 +46,9 @@ lint: .venv/python-tools .venv/check-tools .venv/lint-tools .venv/bench-tools .v
 	.venv/bin/mypy
 
 .PHONY: mpi mpi-test mpi-lint cluster-model
-MPI_FLAGS := $(FLAGS) --features triphase-mpi/mpi
+MPI_FLAGS := $(FLAGS) --features triphase-cli/mpi
 # Any number of ranks, on this machine alone, and as root too.
-ONE_MACHINE := OMPI_MCA_mca_base_param_files="$(CURDIR)/crates/mpi/tests/one-machine.conf" \
+ONE_MACHINE := OMPI_MCA_mca_base_param_files="$(CURDIR)/crates/cli/tests/mpirun/one-machine.conf" \
 	OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 ## Installs Open MPI if there is no MPI, and builds target/release/triphase-mpi.

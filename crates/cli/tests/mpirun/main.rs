@@ -41,7 +41,7 @@ impl Folder {
     }
 
     fn mpirun(&self, ranks: usize, line: &str) -> Command {
-        let settings = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/one-machine.conf");
+        let settings = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/mpirun/one-machine.conf");
         let mut command = Command::new("mpirun");
         command.env("OMPI_MCA_mca_base_param_files", settings);
         command.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
