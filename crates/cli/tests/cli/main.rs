@@ -7,6 +7,7 @@ mod endings;
 mod manual;
 mod networks;
 mod reports;
+mod resuming;
 mod splitting;
 mod stopping;
 mod support;

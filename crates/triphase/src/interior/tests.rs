@@ -1,3 +1,6 @@
+mod ranks;
+mod resuming;
+
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::*;
@@ -12,14 +15,21 @@ fn run(lp: &Lp, partition: &Partition, settings: &Settings) -> (Attempt, Verdict
     (attempt, verdict)
 }
 
-/// Solves each seed's model as `arrange` leaves it. No proof may be wrong, and few may be missing.
+/// Solves each seed's model as `arrange` leaves it.
 fn agree_with_highs(quick: u64, arrange: impl Fn(&mut Lp, &mut Partition)) {
+    all_agree_with_highs(quick, |_, lp, partition| {
+        arrange(lp, partition);
+        run(lp, partition, &Settings::default()).1
+    });
+}
+
+/// Has `solve` judge each seed's model. No proof may be wrong, and few may be missing.
+fn all_agree_with_highs(quick: u64, solve: impl Fn(u64, &mut Lp, &mut Partition) -> Verdict) {
     let mut unproven = Vec::new();
     for seed in seeds(quick) {
         let (mut lp, mut partition) = random_model(seed);
         let (status, objective) = reference(&lp);
-        arrange(&mut lp, &mut partition);
-        let verdict = run(&lp, &partition, &Settings::default()).1;
+        let verdict = solve(seed, &mut lp, &mut partition);
         let Some(proven) = verdict.proven else {
             unproven.push((seed, status));
             continue;

@@ -1,3 +1,6 @@
+mod ranks;
+mod resuming;
+
 use std::sync::Mutex;
 
 use rand::{RngExt, SeedableRng};
@@ -12,7 +15,7 @@ use crate::interior::System;
 use crate::model::Status;
 use crate::team::Team;
 use crate::testing::seeds;
-use crate::verify::{Verdict, judge_routing, largest_share};
+use crate::verify::{Verdict, judge_routing, largest_share, relative_gap};
 
 const UNLIMITED: f64 = f64::INFINITY;
 
@@ -20,7 +23,7 @@ fn network(arcs: &[(u32, u32, f64, f64)], demands: &[(u32, u32, f64)]) -> Networ
     let mut network = Network::default();
     for &(tail, head, cost, capacity) in arcs {
         while network.nodes() as u32 <= tail.max(head) {
-            network.add_node("node");
+            network.add_node(&network.nodes().to_string());
         }
         network.add_arc(tail, head, cost, capacity);
     }
@@ -79,6 +82,19 @@ fn judged(network: &Network, settings: &Settings) -> (Attempt<Routing>, Verdict)
     let attempt = solve(network, settings, &Monitor::silent());
     let verdict = judge_routing(network, &attempt.solution, settings);
     (attempt, verdict)
+}
+
+fn rounds(attempt: &Attempt<Routing>) -> u64 {
+    attempt.phases.iter().map(|phase| phase.iterations).sum()
+}
+
+/// Asserts that `verdict` proves what a plain solve of `network` does.
+fn assert_same_ending(network: &Network, verdict: Verdict, seed: u64) {
+    let plain = judged(network, &Settings::default()).1;
+    assert_eq!(verdict.proven, plain.proven, "seed {seed}");
+    if let Some((expected, found)) = plain.objective.zip(verdict.objective) {
+        assert!(relative_gap(expected, found) <= 2e-8, "seed {seed}: {found}, not {expected}");
+    }
 }
 
 fn optimum(network: &Network) -> (Vec<f64>, Vec<f64>) {

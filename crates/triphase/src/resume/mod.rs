@@ -8,6 +8,8 @@ mod fingerprint;
 mod renumbering;
 mod routes;
 mod start;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use checkpoint::Checkpoint;
 pub(crate) use fingerprint::Fingerprint;

@@ -1,6 +1,7 @@
 //! Seeded random block models, and their answers by HiGHS, for testing every method.
 
 mod draft;
+mod earlier;
 mod random;
 mod ranks;
 
@@ -9,6 +10,7 @@ use std::ops::Range;
 use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
 use crate::model::{Lp, Status};
+pub(crate) use earlier::{guess_near, spoiled, with_checkpoint};
 pub(crate) use random::random_model;
 pub(crate) use ranks::{attempt_on_ranks, piece_of};
 

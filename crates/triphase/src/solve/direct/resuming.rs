@@ -75,3 +75,6 @@ fn saved_basis(state: &State, lp: &Lp) -> Option<Basis> {
     };
     Some(Basis { columns: statuses("columns", lp.columns())?, rows: statuses("rows", lp.rows())? })
 }
+
+#[cfg(test)]
+mod tests;
