@@ -124,6 +124,9 @@ impl Highs {
 
     /// Moves from a nearly optimal point of `lp`, which this instance holds, to a basic solution.
     pub fn crossover(&mut self, lp: &Lp, values: Vec<f64>, duals: Vec<f64>) -> Ending {
+        if self.broken {
+            return Ending::Failed;
+        }
         let (columns, rows, reduced) = (self.columns(), self.rows(), lp.reduced_costs(&duals));
         assert_eq!([values.len(), reduced.len(), duals.len()], [columns, columns, rows]);
         // Crossover drops free rows, and aborts if that leaves it no matrix.
@@ -217,6 +220,9 @@ impl Highs {
 
     /// Starts the next run from `basis`, which HiGHS repairs if it is singular or miscounted.
     pub fn set_basis(&mut self, basis: &Basis) {
+        if self.broken {
+            return;
+        }
         assert_eq!((basis.columns.len(), basis.rows.len()), (self.columns(), self.rows()));
         let encode = |statuses: &[BasisStatus]| {
             statuses.iter().map(|&status| status as HighsInt).collect::<Vec<_>>()

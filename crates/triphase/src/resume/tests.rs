@@ -1,5 +1,9 @@
 use std::sync::Arc;
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
+
 use super::renumbering::by_shifts;
 use super::*;
 use crate::formats::Lists;
@@ -64,11 +68,19 @@ fn clockwise(nodes: u32) -> Routing {
 
 #[test]
 fn routes_show_where_arcs_have_gone() {
-    let (routing, missing) = (clockwise(200), [41, 141, 301]);
-    let places = by_shifts(routing.routes.as_ref().unwrap(), 400, &ring(200, &missing));
-    for arc in (0..400).step_by(2) {
-        assert_eq!(places[arc as usize], arc - missing.partition_point(|&gone| gone < arc) as u32);
+    // A one-way ring, whose arcs are listed in a random order.
+    let mut tails: Vec<u32> = (0..1000).collect();
+    tails.shuffle(&mut ChaCha8Rng::seed_from_u64(1));
+    let (mut around, mut routes) = (Vec::from_iter(0..1000), Routes::new(1));
+    around.sort_by_key(|&arc| tails[arc as usize]);
+    routes.push(0, 1.0, around);
+    let (mut network, missing) = (Network::default(), [250, 500, 501, 750]);
+    for (_, &tail) in (0..).zip(&tails).filter(|(arc, _)| !missing.contains(arc)) {
+        network.add_arc(tail, (tail + 1) % 1000, 1.0, 1.0);
     }
+    let is_found = |&(&place, tail): &(&u32, &u32)| network.tail.get(place as usize) == Some(tail);
+    let found = by_shifts(&routes, 1000, &network).iter().zip(&tails).filter(is_found).count();
+    assert!(found >= 950, "{found}");
 }
 
 #[test]

@@ -23,7 +23,8 @@ impl Search<'_> {
                 let mut highs = self.instance(&near)?;
                 let ending = highs.crossover(&near, values, duals);
                 self.go_on(ending)?;
-                highs.basis().filter(|_| highs.has_solution())
+                // A crossover that fails leaves nothing basic.
+                highs.basis().filter(|basis| basis.columns.contains(&BasisStatus::Basic))
             }
             (basis, _) => basis,
         };
