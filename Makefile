@@ -7,7 +7,7 @@ export PYO3_BUILD_EXTENSION_MODULE := 1
 CARGO := PATH="$${CARGO_HOME:-$$HOME/.cargo}/bin:$$PATH" cargo
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 TRIPHASE := $(TARGET)/release/triphase
-PYTHON_FOLDERS := bench checks python
+PYTHON_FOLDERS := bench checks python scripts
 EXTENSION := $(TARGET)/release/libtriphase_native.$(if $(filter Darwin,$(shell uname)),dylib,so)
 BENCH := .venv/bin/python -m bench
 EXAMPLES := .venv/bin/python -m checks.examples --programs $(TARGET)/release

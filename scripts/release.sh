@@ -7,7 +7,7 @@ PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
 dist="$PWD/dist"
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+trap 'rm -rf "$scratch" LICENSE-THIRD-PARTY' EXIT
 
 case "$(uname)" in
     Linux | Darwin) python=${PYTHON:-python3} programs=bin suffix= ;;
@@ -73,6 +73,7 @@ if [ "${GITHUB_REF_TYPE:-}" = tag ] && [ "$GITHUB_REF_NAME" != "v$version" ]; th
 fi
 [ $# -gt 0 ] || set -- wheel binary
 mkdir -p "$dist"
+"$python" scripts/licences.py >LICENSE-THIRD-PARTY
 for kind; do
     case $kind in
         wheel | binary) "$kind" ;;
