@@ -2,10 +2,10 @@
 
 use std::convert::Infallible;
 
-use super::Shape;
 use super::choice::{Subject, choose, successor};
 use super::direct::direct;
 use super::spread::attempt_on_blocks;
+use super::{Arrangement, Shape};
 use crate::control::{Attempt, Monitor};
 use crate::model::{Lp, Partition, Share};
 use crate::structure::Structure;
@@ -29,21 +29,22 @@ pub(crate) fn solve_lp(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Solved {
-    let structure = structure_of(lp, given);
-    let run = |method| Ok::<_, Infallible>(attempt(method, lp, &structure, settings, monitor));
-    let Ok(solved) = try_methods(&Share::whole(lp), &structure, settings, monitor, run);
-    Solved { partition: structure.partition, ..solved }
+    let share = Share::whole(lp);
+    let arranged = Arrangement::new(&share, given);
+    let run = |method| Ok::<_, Infallible>(attempt(method, lp, &arranged, settings, monitor));
+    let Ok(solved) = try_methods(&arranged, settings, monitor, run);
+    Solved { partition: arranged.into_partition(), ..solved }
 }
 
-/// Chooses a method for the model of which this is a `share`, and others while it lacks a proof.
+/// Chooses a method for the `arranged` model, and others while it lacks a proof.
 pub(crate) fn try_methods<E>(
-    share: &Share,
-    structure: &Structure,
+    arranged: &Arrangement,
     settings: &Settings,
     monitor: &Monitor,
     attempt: impl Fn(Method) -> Result<(Attempt, Verdict), E>,
 ) -> Result<Solved, E> {
-    let shape = Shape::of_share(share, &structure.partition, structure.network_blocks());
+    let (share, structure, shape) =
+        (&arranged.folded_share(), &arranged.structure, arranged.shape());
     let solved = |method, (attempt, verdict)| Solved {
         attempt,
         verdict,
@@ -54,6 +55,7 @@ pub(crate) fn try_methods<E>(
     if share.team.any(crossed_bounds(share.lp).is_some()) {
         return Ok(solved(Method::Direct, attempt(Method::Direct)?));
     }
+    let shape = Shape::of_share(share, &structure.partition, structure.network_blocks());
     let model = Subject { share, partition: &structure.partition, shape };
     let mut last = choose(&model, settings, monitor);
     let mut best = solved(last, attempt(last)?);
@@ -69,30 +71,41 @@ pub(crate) fn try_methods<E>(
 
 /// The `given` blocks, or else those that can be found.
 pub(crate) fn inspect_lp(lp: &Lp, given: Option<&Partition>) -> (Partition, Shape) {
-    let structure = structure_of(lp, given);
-    let shape = Shape::of(lp, &structure.partition, structure.network_blocks());
-    (structure.partition, shape)
-}
-
-fn structure_of(lp: &Lp, given: Option<&Partition>) -> Structure {
-    given.map_or_else(|| Structure::detect(lp), |given| Structure::of(lp, given.clone()))
+    let share = Share::whole(lp);
+    let arranged = Arrangement::new(&share, given);
+    let shape = arranged.shape();
+    (arranged.into_partition(), shape)
 }
 
 fn attempt(
+    method: Method,
+    lp: &Lp,
+    arranged: &Arrangement,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> (Attempt, Verdict) {
+    let structure = &arranged.structure;
+    if (method == Method::Direct || structure.partition.blocks == 0) && monitor.crew.is_some() {
+        monitor.note("the first rank solves the whole model alone");
+    }
+    match method {
+        Method::Direct => attempt_directly(lp, settings, monitor),
+        _ => arranged.attempt(settings, monitor, |monitor| {
+            attempt_on_structure(method, arranged.lp(), structure, settings, monitor)
+        }),
+    }
+}
+
+fn attempt_on_structure(
     method: Method,
     lp: &Lp,
     structure: &Structure,
     settings: &Settings,
     monitor: &Monitor,
 ) -> (Attempt, Verdict) {
-    let has_no_blocks = method == Method::Direct || structure.partition.blocks == 0;
-    if has_no_blocks && monitor.crew.is_some() {
-        monitor.note("the first rank solves the whole model alone");
-    }
     match method {
-        Method::Direct => attempt_directly(lp, settings, monitor),
         // As one block the rows get a sparse factor, and as coupling rows a dense one.
-        Method::Interior if has_no_blocks => {
+        Method::Interior if structure.partition.blocks == 0 => {
             let partition = Partition::from_rows(lp, |_| Some(0));
             judged(lp, interior::solve(lp, &partition, settings, monitor), settings)
         }

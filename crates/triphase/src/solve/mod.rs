@@ -1,5 +1,6 @@
 //! Chooses a method, runs it, and gives each ending its proof.
 
+mod arrangement;
 mod choice;
 mod crew;
 mod direct;
@@ -9,6 +10,7 @@ mod shape;
 mod spread;
 mod vertex;
 
+pub(crate) use arrangement::Arrangement;
 pub(crate) use crew::{Briefing, Job};
 pub(crate) use lp::{Solved, attempt_directly, inspect_lp, solve_lp, try_methods};
 pub use shape::Shape;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::model::{Lp, Partition, Share};
+use crate::model::{Partition, Share};
 
 /// How large a model is, and what structure was found in it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
@@ -23,10 +23,6 @@ pub struct Shape {
 }
 
 impl Shape {
-    pub(crate) fn of(lp: &Lp, partition: &Partition, network_blocks: usize) -> Self {
-        Self::of_share(&Share::whole(lp), partition, network_blocks)
-    }
-
     /// The shape of the model of which each rank has such a share.
     pub(crate) fn of_share(share: &Share, partition: &Partition, network_blocks: usize) -> Self {
         let (team, (repeated_rows, repeated_columns)) = (&share.team, share.repeated());

@@ -2,6 +2,7 @@
 
 mod draft;
 mod earlier;
+mod limits;
 mod random;
 mod ranks;
 
@@ -11,6 +12,7 @@ use crate::control::Alarm;
 use crate::highs::{Ending, Highs};
 use crate::model::{Lp, Status};
 pub(crate) use earlier::{guess_near, spoiled, with_checkpoint};
+pub(crate) use limits::with_bounds_as_rows;
 pub(crate) use random::random_model;
 pub(crate) use ranks::{attempt_on_ranks, piece_of};
 

@@ -146,7 +146,11 @@ fn the_outline_is_that_of_the_formulation() {
         let partition = arcs.partition();
         assert_eq!(
             outline.shape,
-            crate::Shape::of(&arcs.lp, &partition, partition.blocks),
+            crate::Shape::of_share(
+                &crate::model::Share::whole(&arcs.lp),
+                &partition,
+                partition.blocks
+            ),
             "seed {seed}"
         );
         assert_eq!(outline.nonzeros, arcs.lp.matrix.entries(), "seed {seed}");

@@ -16,9 +16,8 @@ use crate::formats::write_shared_solution;
 use crate::model::{Choice, Lp, Piece, Share, Solution};
 use crate::resume::Resume;
 use crate::solve::{
-    Briefing, Job, Solved, attempt_directly, attempt_on_share, deal_guess, try_methods,
+    Arrangement, Briefing, Job, Solved, attempt_directly, attempt_on_share, deal_guess, try_methods,
 };
-use crate::structure::Structure;
 use crate::team::Team;
 use crate::verify::Verdict;
 use crate::{Answer, Error, Event, Method, Model, ReadOptions, Settings, Status};
@@ -140,14 +139,15 @@ impl Held {
     pub fn solve(&mut self, settings: &Settings, monitor: &Monitor) -> Result<Answer, Error> {
         let Piece { lp, partition, places } = &self.piece;
         let share = Share::new(lp, partition, &monitor.team);
-        let structure = Structure::of(lp, partition.clone());
+        let arranged = Arrangement::new(&share, Some(partition));
         let guess = deal_guess(monitor.resume.guess, places, &monitor.team);
         let own = Resume { guess: guess.as_ref(), blocks: Some(&places.blocks), ..monitor.resume };
-        let mut solved =
-            try_methods(&share, &structure, settings, monitor, |method| match method {
-                Method::Direct => self.attempt_on_first(settings, monitor),
-                _ => Ok(attempt_on_share(method, lp, &structure, settings, &monitor.resuming(own))),
-            })?;
+        let mut solved = try_methods(&arranged, settings, monitor, |method| match method {
+            Method::Direct => self.attempt_on_first(settings, monitor),
+            _ => Ok(arranged.attempt(settings, &monitor.resuming(own), |monitor| {
+                attempt_on_share(method, arranged.lp(), &arranged.structure, settings, monitor)
+            })),
+        })?;
         drop_leftovers(&share, &mut solved, settings);
         let explanation = explain_shares(&self.piece, &solved, &monitor.team);
         let Solved { mut attempt, verdict, method, shape, .. } = solved;

@@ -10,7 +10,7 @@ use super::{Shares, Team, dismiss, serve, solve};
 use crate::formats::split::write_split;
 use crate::generate::{Airlift, Production, Roads};
 use crate::team::on_ranks;
-use crate::testing::{random_model, seeds};
+use crate::testing::{random_model, seeds, with_bounds_as_rows};
 use crate::verify::relative_gap;
 use crate::{Answer, Event, Interrupt, Method, Model, ReadOptions, Settings, Start, Status};
 
@@ -76,7 +76,10 @@ fn random_models_get_their_proofs_from_whole_models_and_from_shares() {
     let mut solved_in_shares = 0;
     for seed in seeds(100) {
         println!("seed {seed}");
-        let (scratch, (lp, partition)) = (TempDir::new().unwrap(), random_model(seed));
+        let (scratch, (mut lp, mut partition)) = (TempDir::new().unwrap(), random_model(seed));
+        if seed % 5 == 0 {
+            (lp, partition) = with_bounds_as_rows(&lp, &partition, seed);
+        }
         let [folder, file] = ["model", "model.sol"].map(|name| scratch.path().join(name));
         write_split(&lp, &partition, &folder).unwrap();
         let (model, ranks) = (read(&folder), 2 + seed as usize % 3);

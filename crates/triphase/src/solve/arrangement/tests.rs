@@ -1,0 +1,78 @@
+//! Models whose bounds are written as rows.
+
+use super::Arrangement;
+use crate::control::Monitor;
+use crate::generate::Airlift;
+use crate::model::{Lp, Partition, Share, Status};
+use crate::resume::Resume;
+use crate::solve::{inspect_lp, solve_lp};
+use crate::testing::{guess_near, random_model, reference, seeds, with_bounds_as_rows};
+use crate::verify::relative_gap;
+use crate::{Method, Settings};
+
+fn airlift() -> (Lp, Lp) {
+    let lp = Airlift { commodities: 4, bases: 12, days: 8 }.lp(1);
+    let as_rows = with_bounds_as_rows(&lp, &inspect_lp(&lp, None).0, 1).0;
+    (lp, as_rows)
+}
+
+#[test]
+fn each_method_proves_the_status_on_the_rows_as_given() {
+    let methods = [Method::Multiplier, Method::Barrier, Method::Interior];
+    let mut handed_over = 0;
+    for seed in seeds(120) {
+        let (plain, partition) = random_model(seed);
+        let (lp, partition) = with_bounds_as_rows(&plain, &partition, seed);
+        let (method, given) = (methods[seed as usize % 3], (seed % 2 == 0).then_some(&partition));
+        assert!(Arrangement::new(&Share::whole(&lp), given).lp().rows() < lp.rows(), "seed {seed}");
+
+        let settings = Settings { method: Some(method), ..Settings::default() };
+        let solved = solve_lp(&lp, given, &settings, &Monitor::silent());
+        let (status, objective) = reference(&plain);
+        assert_eq!(
+            (solved.verdict.proven, solved.shape.rows),
+            (Some(status), lp.rows()),
+            "seed {seed}"
+        );
+        if let Some(expected) = objective {
+            assert!(
+                relative_gap(expected, solved.verdict.objective.unwrap()) <= 2e-8,
+                "seed {seed}"
+            );
+        }
+        handed_over += usize::from(status != Status::Unbounded && solved.method != method);
+    }
+    assert!(10 * handed_over <= seeds(120).count(), "{handed_over}");
+}
+
+#[test]
+fn networks_are_found_behind_the_limits_and_keep_them() {
+    let (plain, lp) = airlift();
+    let (expected, (partition, shape)) = (inspect_lp(&plain, None).1, inspect_lp(&lp, None));
+    assert_eq!((shape.network_blocks, shape.coupling_rows), (4, expected.coupling_rows));
+    assert_eq!(partition, Partition::from_rows(&lp, |row| partition.rows[row].block()));
+    assert_eq!(inspect_lp(&lp, Some(&partition)), (partition, shape));
+}
+
+#[test]
+fn a_start_spares_the_sweeps() {
+    let (lp, settings, monitor) = (airlift().1, Settings::default(), Monitor::silent());
+    let cold = solve_lp(&lp, None, &settings, &monitor);
+    let guess = guess_near(&lp, &cold.attempt.solution, 0);
+    let resume = Resume { guess: Some(&guess), ..Resume::default() };
+    let warm = solve_lp(&lp, None, &settings, &monitor.resuming(resume));
+    assert_eq!((warm.verdict.proven, warm.method), (Some(Status::Optimal), Method::Multiplier));
+    assert!(cold.attempt.sweep_work.is_some() && warm.attempt.sweep_work.is_none());
+}
+
+#[test]
+fn limits_that_contradict_each_other_are_refuted() {
+    let mut lp = airlift().1;
+    let last = lp.rows() - 1;
+    let coefficient = lp.matrix.lane(lp.columns() - 1).last().unwrap().1;
+    (lp.row_lower[last], lp.row_upper[last]) = (-coefficient, -coefficient);
+    lp.column_lower[lp.cost.len() - 1] = 0.0;
+    let solved = solve_lp(&lp, None, &Settings::default(), &Monitor::silent());
+    assert_eq!(solved.verdict.proven, Some(Status::Infeasible));
+    assert!(solved.attempt.solution.dual_ray.is_some_and(|ray| ray[last] != 0.0));
+}
