@@ -1,4 +1,4 @@
-//! The dense `L D L'` factor of the Schur complement.
+//! The dense `L D L'` factor of the Schur complement, or of a block's tail.
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::{
@@ -18,6 +18,7 @@ const STRIP: usize = 64;
 
 /// A symmetric matrix whose leading part is negative definite and whose Schur complement on the
 /// rest is positive semidefinite, so that it needs no pivoting.
+#[derive(Default)]
 pub(crate) struct DenseFactor {
     pub size: usize,
     /// The size of the leading part.
@@ -29,6 +30,13 @@ pub(crate) struct DenseFactor {
 impl DenseFactor {
     pub fn new(size: usize, negative: usize) -> Self {
         Self { size, negative, entries: vec![0.0; size * size] }
+    }
+
+    /// Makes the matrix a zero one of this size, in the same memory.
+    pub(super) fn reset(&mut self, size: usize) {
+        self.size = size;
+        self.entries.clear();
+        self.entries.resize(size * size, 0.0);
     }
 
     /// Adds each entry above the diagonal to its mirror image below.
@@ -61,12 +69,12 @@ impl DenseFactor {
     pub fn solve_sum(&self, rhs: &mut [f64], team: &Team) {
         team.sum_on_first(rhs);
         if team.is_first() {
-            self.solve(rhs);
+            self.solve(MatMut::from_column_major_slice_mut(rhs, self.size, 1));
         }
         team.copy_from_first(rhs);
     }
 
-    fn factor(&mut self, alarm: &Alarm) -> Result<(), Breakdown> {
+    pub(super) fn factor(&mut self, alarm: &Alarm) -> Result<(), Breakdown> {
         for part in [0..self.negative, self.negative..self.size] {
             for i in part.clone() {
                 self.entries[i * self.size + i] *= 1.0 + RELATIVE_SHIFT;
@@ -83,11 +91,13 @@ impl DenseFactor {
         Ok(())
     }
 
-    fn solve(&self, rhs: &mut [f64]) {
+    /// Replaces each column of `rhs` by its solution.
+    pub(super) fn solve(&self, mut rhs: MatMut<f64>) {
         let factor = MatRef::from_row_major_slice(&self.entries, self.size, self.size);
-        let mut rhs = MatMut::from_column_major_slice_mut(rhs, self.size, 1);
         solve_unit_lower_triangular_in_place(factor, rhs.rb_mut(), Par::Seq);
-        (0..self.size).for_each(|i| rhs[(i, 0)] /= factor[(i, i)]);
+        for i in 0..self.size {
+            (0..rhs.ncols()).for_each(|k| rhs[(i, k)] /= factor[(i, i)]);
+        }
         solve_unit_upper_triangular_in_place(factor.transpose(), rhs, Par::Seq);
     }
 

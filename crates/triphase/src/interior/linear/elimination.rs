@@ -3,7 +3,7 @@
 use super::panels::{Panel, Term, lanes_reaching};
 use super::sparse::{Quad, STRIP, SparseFactor};
 use super::symbolic::{Pattern, product_pattern};
-use super::{ABSOLUTE_SHIFT, LINKED_SHIFT, RELATIVE_SHIFT};
+use super::{ABSOLUTE_SHIFT, DenseFactor, LINKED_SHIFT, RELATIVE_SHIFT};
 use crate::control::Alarm;
 use crate::interior::Breakdown;
 use crate::model::SparseMatrix;
@@ -33,6 +33,7 @@ pub(super) struct Elimination {
 #[derive(Default)]
 pub(super) struct Workspace {
     front: Vec<Quad>,
+    tail: DenseFactor,
     /// One lane of `C`, with all rows. It is zero between lanes.
     lane: Vec<f64>,
     panel: Panel,
@@ -111,9 +112,14 @@ impl Elimination {
             }
             front[row][slot] += RELATIVE_SHIFT * front[row][slot] + self.shifts[row];
         };
-        self.factor.factor(load_column, &mut room.front, alarm)?;
+        self.factor.factor(load_column, &mut room.front, &mut room.tail, alarm)?;
         let Self { factor, cross, places, reached, .. } = self;
-        room.panel.subtract(&Term { factor, cross, places, reached }, schur, size, alarm)
+        room.panel.subtract(
+            &Term { factor, tail: &room.tail, cross, places, reached },
+            schur,
+            size,
+            alarm,
+        )
     }
 
     /// Computes a coupling row's lane of `C`.

@@ -20,6 +20,7 @@ mod elimination;
 mod panels;
 mod sparse;
 mod symbolic;
+mod tail;
 #[cfg(test)]
 mod tests;
 mod triplets;

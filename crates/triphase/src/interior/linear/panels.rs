@@ -4,8 +4,10 @@
 //! triangular solves and a sparse product cost far less than the dense product `(L^-1 C)' (L^-1 C)`.
 //! They work on a panel of columns at once, which turns each entry into a few vector instructions.
 
+use faer::MatMut;
 use pulp::{Arch, Simd, WithSimd};
 
+use super::DenseFactor;
 use super::sparse::SparseFactor;
 use super::symbolic::Pattern;
 use super::vector::add_multiple;
@@ -33,11 +35,14 @@ pub(super) struct Panel {
     filled: Vec<bool>,
     /// Minus the entries of `L`, without the zeros that pad its strips.
     entries: Vec<f64>,
+    /// The rows of the factor's tail, as one matrix.
+    tail_rows: Vec<[f64; WIDTH]>,
 }
 
 /// What a block adds to the Schur complement, and where.
 pub(super) struct Term<'a> {
     pub factor: &'a SparseFactor,
+    pub tail: &'a DenseFactor,
     /// One lane for each column of `C`.
     pub cross: &'a SparseMatrix,
     /// The place of each lane in the Schur complement.
@@ -82,6 +87,7 @@ impl Panel {
                 rows,
                 filled,
                 entries: &self.entries,
+                tail_rows: &mut self.tail_rows,
                 term,
                 first,
                 schur,
@@ -97,6 +103,7 @@ struct Pass<'a> {
     rows: &'a mut [Row],
     filled: &'a mut [bool],
     entries: &'a [f64],
+    tail_rows: &'a mut Vec<[f64; WIDTH]>,
     term: &'a Term<'a>,
     first: usize,
     schur: &'a mut [f64],
@@ -110,6 +117,7 @@ impl WithSimd for Pass<'_> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         self.load();
         self.solve_forward(simd);
+        self.solve_tail();
         self.solve_backward(simd);
         self.multiply(simd);
     }
@@ -144,7 +152,7 @@ impl<'a> Pass<'a> {
 
     #[inline(always)]
     fn solve_forward(&mut self, simd: impl Simd) {
-        for j in 0..self.rows.len() {
+        for j in 0..self.term.factor.head_rows() {
             if self.filled[j] {
                 let known = self.rows[j];
                 for (&i, &value) in self.column(j) {
@@ -154,11 +162,25 @@ impl<'a> Pass<'a> {
         }
     }
 
+    fn solve_tail(&mut self) {
+        let (head, tail) = (self.term.factor.head_rows(), self.term.tail);
+        let (rows, filled) = (&mut self.rows[head..], &self.filled[head..]);
+        if !filled.contains(&true) {
+            return rows.fill(Row::ZERO);
+        }
+        self.tail_rows.clear();
+        self.tail_rows.resize(tail.size, Row::ZERO.0);
+        (0..rows.len()).filter(|&j| filled[j]).for_each(|j| self.tail_rows[j] = rows[j].0);
+        let matrix = self.tail_rows.as_flattened_mut();
+        tail.solve(MatMut::from_row_major_slice_mut(matrix, tail.size, WIDTH));
+        rows.iter_mut().zip(&*self.tail_rows).for_each(|(row, solved)| row.0 = *solved);
+    }
+
     /// Solves only for the rows that the lanes from `first` on can see: the rest is symmetry.
     #[inline(always)]
     fn solve_backward(&mut self, simd: impl Simd) {
         let Term { factor, reached, .. } = self.term;
-        for j in (0..self.rows.len()).rev().filter(|&j| reached[j] as usize > self.first) {
+        for j in (0..factor.head_rows()).rev().filter(|&j| reached[j] as usize > self.first) {
             let mut row = Row::ZERO;
             if self.filled[j] {
                 add_multiple(simd, &mut row.0, factor.inverse_pivots()[j], &self.rows[j].0);

@@ -3,14 +3,15 @@
 //! The columns of a block's factor are too short for dense kernels, and too slow one entry at a
 //! time. So each four neighbours are stored as a *strip*: the union of their rows, with four values
 //! in each, which is one vector register. Neighbours share most rows, and zeros fill the rest.
+//! Where the last rows fill in, that [`tail`] is factored as a dense matrix and copied back.
 
 use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::DROPPED_PIVOT;
 use super::symbolic::Pattern;
 use super::vector::{add_multiple, add_products};
+use super::{DROPPED_PIVOT, DenseFactor, tail};
 use crate::control::Alarm;
 use crate::interior::Breakdown;
 
@@ -33,13 +34,16 @@ pub(super) struct SparseFactor {
     quads: Vec<Quad>,
     pivots: Vec<Quad>,
     inverse_pivots: Vec<Quad>,
-    /// For each strip, the earlier strips that have some of its rows, and where those begin.
+    /// For each strip, the strips before it and before the tail that have some of its rows, and
+    /// where those begin.
     sources: Vec<Vec<(u32, u32)>>,
+    /// The number of strips before the tail.
+    head: usize,
 }
 
 impl SparseFactor {
     pub fn new(pattern: Pattern) -> Self {
-        let strips = pattern.size().div_ceil(STRIP);
+        let (strips, head) = (pattern.size().div_ceil(STRIP), tail::strips_before(&pattern));
         let (mut start, mut rows, mut slots) =
             (vec![0], Vec::new(), Vec::with_capacity(pattern.entries()));
         let (mut sources, mut position) = (vec![Vec::new(); strips], vec![0; STRIP * strips]);
@@ -52,7 +56,7 @@ impl SparseFactor {
             union.dedup();
             for run in union.chunk_by(|a, b| a / STRIP as u32 == b / STRIP as u32) {
                 let target = run[0] as usize / STRIP;
-                if target != strip {
+                if target != strip && strip < head {
                     sources[target].push((strip as u32, rows.len() as u32));
                 }
                 for &row in run {
@@ -67,7 +71,8 @@ impl SparseFactor {
             start.push(rows.len() as u32);
         }
         let (quads, pivots) = (vec![[0.0; STRIP]; rows.len()], vec![[0.0; STRIP]; strips]);
-        Self { pattern, slots, start, rows, quads, inverse_pivots: pivots.clone(), pivots, sources }
+        let inverse_pivots = pivots.clone();
+        Self { pattern, slots, start, rows, quads, inverse_pivots, pivots, sources, head }
     }
 
     /// The number of rows, rounded up to whole strips.
@@ -79,23 +84,36 @@ impl SparseFactor {
         self.inverse_pivots.as_flattened()
     }
 
-    /// Minus the entries of `L`, in the order of the pattern.
+    /// The number of rows before the tail.
+    pub fn head_rows(&self) -> usize {
+        self.pattern.size().min(STRIP * self.head)
+    }
+
+    /// Minus the entries of `L` before the tail, in the order of the pattern.
     pub fn negated_entries(&self) -> impl Iterator<Item = f64> {
         let values = self.quads.as_flattened();
-        self.slots.iter().map(|&slot| values[slot as usize])
+        self.slots[..self.pattern.entries_before(self.head_rows())]
+            .iter()
+            .map(|&slot| values[slot as usize])
     }
 
     /// Factors a matrix. `load(j, front)` adds column `j` from its diagonal down: the entry of row
-    /// `i` to `front[i][j % STRIP]`. A pivot that is not positive is dropped.
+    /// `i` to `front[i][j % STRIP]`. A pivot that is not positive is dropped. `tail` gets the tail's
+    /// factor too.
     pub fn factor(
         &mut self,
         load: impl FnMut(usize, &mut [Quad]),
         front: &mut Vec<Quad>,
+        tail: &mut DenseFactor,
         alarm: &Alarm,
     ) -> Result<(), Breakdown> {
         front.clear();
         front.resize(self.padded_size(), [0.0; STRIP]);
-        Arch::new().dispatch(Factoring { factor: self, load, front, alarm })
+        tail.reset(self.padded_size() - STRIP * self.head);
+        Arch::new().dispatch(Factoring { factor: self, load, front, tail, alarm })?;
+        tail.factor(alarm)?;
+        (self.head..self.pivots.len()).for_each(|strip| self.copy_from_tail(strip, tail));
+        Ok(())
     }
 
     /// Replaces `rhs`, which has the padded size, by the solution.
@@ -164,6 +182,30 @@ impl SparseFactor {
         }
         (self.pivots[strip], self.inverse_pivots[strip]) = (pivots, inverses);
     }
+
+    /// Which of the tail's quads holds a `row` of one of its strips.
+    fn place_in_tail(&self, row: usize, strip: usize) -> usize {
+        (row - STRIP * self.head) * (self.pivots.len() - self.head) + strip - self.head
+    }
+
+    /// Moves a strip from `front`, where the updates of the head have reached it, into `tail`.
+    fn move_to_tail(&self, strip: usize, front: &mut [Quad], tail: &mut DenseFactor) {
+        let quads = tail.entries.as_chunks_mut().0;
+        for (row, _) in self.entries(self.span(strip)) {
+            quads[self.place_in_tail(row, strip)] = std::mem::take(&mut front[row]);
+        }
+    }
+
+    fn copy_from_tail(&mut self, strip: usize, tail: &DenseFactor) {
+        let quads = tail.entries.as_chunks::<STRIP>().0;
+        for (k, at) in self.span(strip).enumerate() {
+            let quad = quads[self.place_in_tail(self.rows[at] as usize, strip)];
+            self.quads[at] = std::array::from_fn(|c| if c < k { -quad[c] } else { 0.0 });
+            if k < STRIP {
+                (self.pivots[strip][k], self.inverse_pivots[strip][k]) = (quad[k], quad[k].recip());
+            }
+        }
+    }
 }
 
 /// Solves for the first `count` of `values` with the unit lower triangle of a strip's own rows.
@@ -180,6 +222,7 @@ struct Factoring<'a, F> {
     load: F,
     /// The strip in the making, with all rows. It is zero between strips.
     front: &'a mut [Quad],
+    tail: &'a mut DenseFactor,
     alarm: &'a Alarm,
 }
 
@@ -188,7 +231,7 @@ impl<F: FnMut(usize, &mut [Quad])> WithSimd for Factoring<'_, F> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-        let Self { factor, mut load, front, alarm } = self;
+        let Self { factor, mut load, front, tail, alarm } = self;
         for strip in 0..factor.pivots.len() {
             if strip % STRIPS_PER_LOOK == 0 && alarm.rung().is_some() {
                 return Err(Breakdown);
@@ -196,7 +239,11 @@ impl<F: FnMut(usize, &mut [Quad])> WithSimd for Factoring<'_, F> {
             (STRIP * strip..factor.pattern.size().min(STRIP * (strip + 1)))
                 .for_each(|j| load(j, front));
             factor.update(simd, strip, front);
-            factor.finish(strip, front);
+            if strip < factor.head {
+                factor.finish(strip, front);
+            } else {
+                factor.move_to_tail(strip, front, tail);
+            }
         }
         Ok(())
     }

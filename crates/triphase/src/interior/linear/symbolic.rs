@@ -75,6 +75,10 @@ impl Pattern {
         self.rows.len()
     }
 
+    pub fn entries_before(&self, column: usize) -> usize {
+        self.start[column] as usize
+    }
+
     /// The positions of a column's entries among all entries.
     #[inline(always)]
     pub fn span(&self, column: usize) -> std::ops::Range<usize> {

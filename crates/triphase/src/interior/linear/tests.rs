@@ -1,17 +1,37 @@
+use rand::seq::index::sample;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::*;
+use crate::generate::Production;
 use crate::interior::layout::Layout;
 use crate::interior::standard::StandardForm;
 use crate::interior::tests::production;
-use crate::model::{ColumnPlace, Partition, Share};
+use crate::model::{ColumnPlace, Lp, Partition, Share};
 
 /// The border spans several strips and panels, and has both of its parts.
 #[test]
 fn a_solve_meets_the_equations_of_the_whole_matrix() {
+    let (lp, partition) = production(5, 6);
+    assert_eq!(tails_in_checked_solve(lp, partition), 0);
+}
+
+#[test]
+fn so_does_a_solve_with_blocks_that_fill_in() {
+    let mut lp = Production { plants: 2, periods: 6, items: 65, materials: 25 }.lp(1);
+    let random = &mut ChaCha8Rng::seed_from_u64(2);
+    let rows = (lp.rows() - 150) / 2;
+    assert_ne!(rows % sparse::STRIP, 0, "the last strips are padded");
+    for block in [0, 1].repeat(600) {
+        let chosen = sample(random, rows, 4).into_iter().map(|row| (150 + block * rows + row, 1.0));
+        lp.add_column(1.0, 0.0, 1.0, chosen);
+    }
+    let partition = Partition::from_rows(&lp, |row| Some((row.checked_sub(150)? / rows) as u32));
+    assert_eq!(tails_in_checked_solve(lp, partition), 2);
+}
+
+fn tails_in_checked_solve(mut lp: Lp, mut partition: Partition) -> usize {
     let random = &mut ChaCha8Rng::seed_from_u64(1);
-    let (mut lp, mut partition) = production(5, 6);
     for link in 0..70 {
         lp.add_column(1.0, 0.0, 1.0, (link..lp.rows()).step_by(97).map(|row| (row, 2.0)));
         partition.columns.push(ColumnPlace::Linking);
@@ -39,6 +59,7 @@ fn a_solve_meets_the_equations_of_the_whole_matrix() {
         assert!((columns[j] - matrix.dot(j, &dy)).abs() < 1e-10, "column {j}");
         assert!((columns[j] - dx[j] / weights[j] - f[j]).abs() < 1e-9, "column {j}");
     }
+    system.blocks.iter().filter(|block| block.elimination.factor.head_rows() < block.rows()).count()
 }
 
 #[test]
