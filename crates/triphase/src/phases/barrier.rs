@@ -26,8 +26,8 @@ const FIRST_SHIFT: f64 = 0.015;
 const TRUST: f64 = 0.7;
 /// The first piece of a block's model of the barrier spans this share of the slack.
 const PIECE: f64 = 0.03;
-/// Each further piece is this many times as long.
-const PIECE_GROWTH: f64 = 2.0;
+/// Each further piece is this many times as long. Coarser models leave the last steps less exact.
+const PIECE_GROWTH: f64 = 1.1;
 /// A slack below this share of its row's scale is rounding, and no step may go there.
 const ROUNDING: f64 = 1e-13;
 /// The feasibility phase gives up after this many iterations in which the shifts do not halve.
