@@ -11,8 +11,8 @@ use crate::control::Monitor;
 use crate::formats::checkpoint::Saved;
 use crate::formats::output::clear_for_replacing;
 
-/// A save waits this many times the work of the last, so that saving costs 4% at most.
-const WAIT_BY_COST: u32 = 25;
+/// A save waits this many times the work of the last, so that saving costs a tenth at most.
+const WAIT_BY_COST: u32 = 10;
 /// A long solve spares the disk: it risks this fraction of its time so far, within these limits.
 const RISKED_FRACTION: u32 = 20;
 const SHORTEST_WAIT: Duration = Duration::from_millis(50);
