@@ -26,8 +26,10 @@ const FIRST_SHIFT: f64 = 0.015;
 const TRUST: f64 = 0.7;
 /// The first piece of a block's model of the barrier spans this share of the slack.
 const PIECE: f64 = 0.03;
-/// Each further piece is this many times as long. Coarser models leave the last steps less exact.
-const PIECE_GROWTH: f64 = 1.1;
+/// Each further piece is this many times as long. With finer ones the feasibility phase stalls more often.
+const PIECE_GROWTH: f64 = 2.0;
+/// The same in the final phase, which ends nearer to the optimum with them.
+const FINAL_PIECE_GROWTH: f64 = 1.1;
 /// A slack below this share of its row's scale is rounding, and no step may go there.
 const ROUNDING: f64 = 1e-13;
 /// The feasibility phase gives up after this many iterations in which the shifts do not halve.
@@ -72,6 +74,7 @@ pub(super) struct Barrier {
     pub load: Vec<f64>,
     /// The gradient `τ / (θ - D x)` at the start of the last step.
     price: Vec<f64>,
+    piece_growth: f64,
 }
 
 pub(super) fn solve(run: &mut Run<'_>, onset: &Onset) -> Result<Handover, Exit> {
@@ -112,6 +115,7 @@ fn reach_feasibility(
 /// The final phase, in which every point is feasible.
 fn converge(run: &mut Run<'_>, barrier: &mut Barrier) -> Result<(), Exit> {
     run.begin(Phase::Final);
+    barrier.piece_growth = FINAL_PIECE_GROWTH;
     let least_weight = barrier.least_weight;
     while barrier.weight > least_weight && !barrier.is_at_rounding_level() {
         barrier.weight = (WEIGHT_DECAY * barrier.weight).max(least_weight);
@@ -161,7 +165,8 @@ impl Barrier {
         }
         let weight = FIRST_WEIGHT * scales.largest_cost * unit;
         let least_weight = weight / FIRST_WEIGHT * ACCURACY / sides.len().max(1) as f64;
-        Self { sides, first, weight, least_weight, price: vec![0.0; load.len()], load }
+        let price = vec![0.0; load.len()];
+        Self { sides, first, weight, least_weight, price, load, piece_growth: PIECE_GROWTH }
     }
 
     fn store(&self, state: &mut State) {
@@ -222,7 +227,7 @@ impl Penalty for Barrier {
     fn ladder(&self, row: usize) -> Ladder {
         let mut ladder = Ladder {
             step: f64::INFINITY,
-            growth: PIECE_GROWTH,
+            growth: self.piece_growth,
             flat: Ladder::NOWHERE,
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         };
